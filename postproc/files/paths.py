@@ -13,6 +13,11 @@ from voidwave.base.errors import InputError
 PICTURE_ENDINGS = (".png", ".svg", ".pdf")
 
 
+def is_picture(output: str | os.PathLike[str]) -> bool:
+    """Say whether a name has the ending of a picture."""
+    return Path(output).suffix.lower() in PICTURE_ENDINGS
+
+
 def cannot_write(path: Path, error: Exception) -> InputError:
     """Return the error to raise when the system refuses to write a file."""
     number = getattr(error, "errno", None)

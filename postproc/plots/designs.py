@@ -11,6 +11,7 @@ from voidwave.models.history import Array
 from voidwave.postproc.formatting.measures import engineering
 from voidwave.postproc.formatting.tables import number, shortened
 from voidwave.postproc.plots.margins import in_display_units
+from voidwave.postproc.plots.stated import stated_value
 from voidwave.postproc.plots.style import (
     BLUE,
     COLOURS,
@@ -79,14 +80,12 @@ def draw_samples(result: Samples, path: str | None = None) -> Figure:
     )
     label, values = f"{shortened(name, 50)} ({shown})", values * factor + offset
     figure = titled(result.title, 7.2)
-    panels = figure.subplot_mosaic([["spread", "spread"], ["shares", "chief"]])
-    panels["spread"].hist(values[np.isfinite(values)], bins="sqrt", color=BLUE, edgecolor="white")
-    for key, value in percentiles(result.ranked(path)).items():
-        if math.isfinite(value := value * factor + offset):
-            dashes, text = "-" if key == "p50" else "--", f"{key[1:]} %: {number(value)}"
-            panels["spread"].axvline(value, color=ORANGE, linestyle=dashes, label=text)
-    if panels["spread"].get_legend_handles_labels()[0]:
-        panels["spread"].legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False)
+    upper, lower = figure.subfigures(2, squeeze=False).flat
+    panels = upper.subplot_mosaic([["spread"]]) | lower.subplot_mosaic([["shares", "chief"]])
+    panels["spread"].hist(values[np.isfinite(values)], bins="sqrt", color="0.65", edgecolor="white")
+    marks = {key: at * factor + offset for key, at in percentiles(result.ranked(path)).items()}
+    own = stated_value(result.deck, result.vary) if path == "value" else math.nan
+    _band(panels["spread"], marks, own * factor + offset, shown.strip("–"))
     finish(panels["spread"], label, "Samples")
     shares = dict(list(importance(result.inputs, result[path]).items())[:_MOST_BARS])
     axes = panels["shares"]
@@ -97,6 +96,22 @@ def draw_samples(result: Samples, path: str | None = None) -> Figure:
     _against_input(panels["chief"], result, next(iter(shares or result.inputs)), values)
     finish(panels["chief"], y_label=label)
     return figure
+
+
+def _band(axes: Axes, marks: dict[str, float], own: float, units: str) -> None:
+    """Shade from the 5th to the 95th percentile, and mark the median and the deck's own value."""
+    if math.isfinite(own):
+        axes.axvline(own, color="black", linestyle="--", label=f"The deck: {number(own)} {units}")
+    if math.isfinite(median := marks["p50"]):
+        axes.axvline(median, color=ORANGE, label=f"Median: {number(median)} {units}")
+    ends, limits = (marks["p5"], marks["p95"]), axes.get_xlim()
+    if any(map(math.isfinite, ends)):
+        low, high = (number(end) if math.isfinite(end) else "beyond the range" for end in ends)
+        label = f"5 to 95 %: {low} to {high} {units * math.isfinite(ends[1])}".rstrip()
+        axes.axvspan(*np.clip(ends, *limits), color=BLUE, alpha=0.2, lw=0, label=label)
+        axes.set_xlim(limits)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False)
 
 
 def _against_input(axes: Axes, result: Samples, key: str, values: Array) -> None:

@@ -12,7 +12,7 @@ from pathlib import Path
 from matplotlib.figure import Figure, SubFigure
 
 from voidwave.base.errors import InputError
-from voidwave.postproc.files.paths import PICTURE_ENDINGS, cannot_write, writable_path
+from voidwave.postproc.files.paths import PICTURE_ENDINGS, cannot_write, is_picture, writable_path
 from voidwave.postproc.formatting.tables import shortened
 from voidwave.postproc.plots.devices import COLUMNS, draw_devices, panels_of
 from voidwave.postproc.plots.panels import draw_histories, draw_profiles
@@ -153,7 +153,7 @@ def _title(shown: Selection) -> str:
 
 def picture_path(output: str | os.PathLike[str]) -> Path:
     """Check where a picture is to go. The ending rule keeps it from replacing a deck or result."""
-    if Path(output).suffix.lower() not in PICTURE_ENDINGS:
+    if not is_picture(output):
         raise InputError(
             f"The name of the picture {output} must end in {', '.join(PICTURE_ENDINGS)}."
         )

@@ -10,14 +10,17 @@ from matplotlib.tri import Triangulation
 from voidwave.base.errors import InputError
 from voidwave.models.history import Array
 from voidwave.models.margins import Line
-from voidwave.postproc.formatting.measures import engineering
+from voidwave.postproc.formatting.measures import engineering, plus_minus
 from voidwave.postproc.formatting.tables import shortened
 from voidwave.postproc.plots.plane import SUPERCRITICAL_LABELS
-from voidwave.postproc.plots.style import COLOURS, STABLE_SHADE, finish, plain_ticks, titled
+from voidwave.postproc.plots.stated import stated_value
+from voidwave.postproc.plots.style import COLOURS, ORANGE, STABLE_SHADE, finish, plain_ticks, titled
 from voidwave.postproc.results.boundary import Boundary
 
 # For shading, each line is sampled this finely, and this far to each side, as shares of an axis.
 _SPACING, _ASIDE = 0.003, 2e-4
+# Where a lone line is labelled with its value and error, as shares of its length.
+_LABELLED = (0.2, 0.5, 0.8)
 
 
 def _is_logarithmic(axis: Array) -> bool:
@@ -66,6 +69,38 @@ def _band(axes: Axes, line: Line, points: Array, factors: complex, colour: str) 
         axes.fill(outline.real, outline.imag, color=colour, alpha=0.3, linewidth=0)
 
 
+def _label_errors(axes: Axes, result: Boundary, line: Line, points: Array) -> None:
+    """Write the value and its error at a few points, since the band is often thinner than the line.
+
+    The error is that at a fixed value of the other key, as `threshold` states it.
+    """
+    path = _shares(line.along, result.grid[0]) + 1j * _shares(line.value, result.grid[1])
+    reached = np.append(0.0, np.cumsum(np.abs(np.diff(path))))
+    shares = _LABELLED if len(result.lines) == 1 and reached[-1] > 0.7 else (0.5,)
+    units, factor, zero = engineering(
+        result.units[1], float(np.abs(result.grid[1]).max()), result.keys[1]
+    )
+    rise, run, heading = (np.gradient(each) for each in (line.value, line.along, path))
+    for at in {int(np.abs(reached - share * reached[-1]).argmin()) for share in shares}:
+        # Where the line is nearly upright, it has no one value.
+        if not np.isfinite(line.error[at]) or abs(heading[at].imag) > 5 * abs(heading[at].real):
+            continue
+        error = line.error[at] + abs(rise[at] / run[at]) * line.along_error[at]
+        text = f"{plus_minus(line.value[at] * factor + zero, error * factor)} {units.strip('–')}"
+        side, lift = -1 if rise[at] * run[at] > 0 else 1, 6
+        if side * (path[at].real - 0.5) > 0.3 or path[at].imag > 0.93:  # no room above the line
+            side, lift = -side, -14
+        axes.plot(points[at].real, points[at].imag, ".", color="0.15")
+        axes.annotate(
+            text.rstrip(),
+            (points[at].real, points[at].imag),
+            (4 * side, lift),
+            textcoords="offset points",
+            ha="left" if side > 0 else "right",
+            in_layout=False,
+        )
+
+
 def draw_boundary(result: Boundary, view: str) -> Figure:
     """Draw the lines on the keys' axes or on the Npch-Nsub plane, and their frequencies."""
     (x_units, x_factor, x_zero), (y_units, y_factor, y_zero) = (
@@ -79,7 +114,7 @@ def draw_boundary(result: Boundary, view: str) -> Figure:
     def on_keys(along: Array, value: Array) -> Array:
         return np.asarray(along * x_factor + x_zero + 1j * (value * y_factor + y_zero))
 
-    figure = titled(result.title, 7.4, 8.6)
+    figure = titled(result.title, 6.2, 8.6)
     axes, lower = figure.subplots(2, height_ratios=(3.2, 1.0), sharex=view != "plane")
     grid = on_keys(result.grid[0][:, None], result.grid[1])
     lines = [on_keys(line.along, line.value) for line in result.lines]
@@ -96,11 +131,19 @@ def draw_boundary(result: Boundary, view: str) -> Figure:
         lower.plot(line.along * x_factor + x_zero, line.frequency, dashes, color=colour)
         if view != "plane":
             _band(axes, line, points, complex(x_factor, y_factor), colour)
+            _label_errors(axes, result, line, points)
+    if view != "plane":
+        own = on_keys(*(np.array(stated_value(result.deck, key)) for key in result.keys))
+        low, high = grid[0, 0], grid[-1, -1]
+        if low.real <= own.real <= high.real and low.imag <= own.imag <= high.imag:
+            axes.plot(own.real, own.imag, "*", color=ORANGE, ms=12, label="The deck", clip_on=False)
     if (failed := np.isnan(result.growth_rate) & np.isfinite(grid)).any():
         style = {"color": "0.15", "label": "Not solved", "clip_on": False}
         axes.plot(grid[failed].real, grid[failed].imag, "x", **style)
     keys = [Patch(color=STABLE_SHADE, label="Stable")]
-    keys += [Patch(color="0.5", alpha=0.3, label="Mesh error")] * bool(lines and view != "plane")
+    keys += [Patch(color=COLOURS[0], alpha=0.3, linewidth=0, label="± Mesh error")] * bool(
+        lines and view != "plane"
+    )
     handles = [*axes.get_legend_handles_labels()[0], *keys]
     axes.legend(handles=handles, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False)
     if _is_logarithmic(result.grid[0]):

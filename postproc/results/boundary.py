@@ -23,6 +23,12 @@ _MARKS = ("stable_on_left", "jump", "masked")
 _GRID = {"growth_rate": ("1/s", "Growth rate"), "n_pch": ("1", "Npch"), "n_sub": ("1", "Nsub")}
 
 
+def _end(key: str, value: float, units: str) -> str:
+    """Return an end of a range. A temperature is in Celsius, as it is in the table."""
+    offset = engineering(units, abs(value), key)[2]
+    return f"{number(value + offset)} degC" if offset else measure(value, units)
+
+
 @dataclass(frozen=True, eq=False)
 class Boundary(Stored):
     """The `lines`, and the grid that found them. Each pair is of `along` and then of the value."""
@@ -59,7 +65,7 @@ class Boundary(Stored):
     def verdict(self) -> str:
         """The outcome in plain words."""
         spans = " and ".join(
-            f"{key} from {measure(axis[0], units)} to {measure(axis[-1], units)}"
+            f"{key} from {_end(key, axis[0], units)} to {_end(key, axis[-1], units)}"
             for key, units, axis in list(zip(self.keys, self.units, self.grid, strict=True))[::-1]
         )
         side = len(self.grid[0])

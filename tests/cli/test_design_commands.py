@@ -58,3 +58,27 @@ def test_a_format_1_file_opens_plots_reports_and_exports(name, tmp_path):
         assert (tmp_path / f"out.{ending}").stat().st_size
     assert result.title in (tmp_path / "out.html").read_text("utf-8")
     assert len(result.to_xarray().data_vars) > 0 or len(result.to_xarray().children) > 0
+
+
+@pytest.mark.slow
+def test_a_picture_as_the_output_is_the_plot_and_is_replaced(tmp_path):
+    path = tmp_path / "line.PNG"
+    path.write_text("an earlier picture")
+    assert strict_json(command(*line("boundary", path), "--json").stdout)["lines"]
+    assert path.read_bytes().startswith(b"\x89PNG")
+    assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize(
+    ("verb", "name", "said"),
+    [
+        ("run", "a.png", "voidwave plot result.h5"),
+        ("sweep", "a.svg", "voidwave plot result.h5"),
+        ("stability", "nowhere/a.png", "there is no folder"),
+    ],
+)
+def test_a_picture_that_cannot_be_written_is_refused_before_solving(verb, name, said, tmp_path):
+    outcome = command(verb, "stability-map", "-o", str(tmp_path / name), status=2)
+    assert said in outcome.stderr
+    assert not outcome.stdout
+    assert not list(tmp_path.iterdir())

@@ -6,7 +6,7 @@ import typer
 
 import voidwave
 from voidwave.cli.options import Between, Deck, Force, Json, Output, Settings, Vary, load_case
-from voidwave.cli.output import reporting, show
+from voidwave.cli.output import reporting, result_file, show
 
 
 def command(
@@ -32,6 +32,14 @@ def command(
     with reporting(as_json):
         case = load_case(deck, settings)
         result = voidwave.boundary(
-            case, vary, between, along, over, output, points=points, progress=True, overwrite=force
+            case,
+            vary,
+            between,
+            along,
+            over,
+            result_file(output),
+            points=points,
+            progress=True,
+            overwrite=force,
         )
         show(result, output, as_json)

@@ -6,7 +6,7 @@ import typer
 
 import voidwave
 from voidwave.cli.options import Between, Deck, Force, Json, Output, Settings, Vary, load_case
-from voidwave.cli.output import reporting, show
+from voidwave.cli.output import reporting, result_file, show
 
 
 def command(
@@ -24,5 +24,7 @@ def command(
     """Follow the steady states, stable or not, as a key changes."""
     with reporting(as_json):
         case = load_case(deck, settings)
-        result = voidwave.curve(case, vary, between, output, points=points, overwrite=force)
+        result = voidwave.curve(
+            case, vary, between, result_file(output), points=points, overwrite=force
+        )
         show(result, output, as_json)

@@ -6,7 +6,7 @@ import typer
 
 import voidwave
 from voidwave.cli.options import Deck, Force, Json, Output, Settings, To, load_case
-from voidwave.cli.output import reporting, show
+from voidwave.cli.output import reporting, result_file, show
 
 
 def command(
@@ -26,5 +26,7 @@ def command(
     """Find the state-space matrices from some keys to some quantities."""
     with reporting(as_json):
         case = load_case(deck, settings)
-        result = voidwave.linearize(case, keys, to, output, progress=True, overwrite=force)
+        result = voidwave.linearize(
+            case, keys, to, result_file(output), progress=True, overwrite=force
+        )
         show(result, output, as_json)

@@ -29,7 +29,13 @@ Settings = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI units.")]
 Force = Annotated[bool, typer.Option("--force", "-f", help="Replace the output file if it exists.")]
 Output = Annotated[
-    str | None, typer.Option("--output", "-o", metavar="FILE", help="Also write an HDF5 file.")
+    str | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Also write an HDF5 file, or the plot if FILE ends in .png, .svg or .pdf.",
+    ),
 ]
 Vary = Annotated[
     str,

@@ -7,12 +7,14 @@ import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NoReturn, Protocol
+from typing import Any, NoReturn
 
 import typer
 
+import voidwave
 from voidwave.base.errors import InputError, SolverError
 from voidwave.base.interrupts import Terminated
+from voidwave.postproc.files.paths import is_picture, writable_path
 from voidwave.postproc.formatting.tables import printable
 
 BAD_INPUT = 2
@@ -31,17 +33,33 @@ def print_json(figures: dict[str, Any]) -> None:
     print(json.dumps(figures, indent=2, allow_nan=False))
 
 
-class _Summarised(Protocol):
-    def summary(self) -> dict[str, Any]: ...
+def result_file(output: str | None) -> str | None:
+    """Return the HDF5 file that `-o` names. A picture is only checked, for `show` to draw."""
+    if output is not None and is_picture(output):
+        writable_path(output, overwrite=True)
+        return None
+    return output
 
 
-def show(result: _Summarised, output: str | None, as_json: bool) -> None:
-    """Print a result, and say how to draw its file if it has one."""
+def refuse_picture(output: str | None, what: str) -> None:
+    """Keep a long analysis, which saves as it goes, from putting HDF5 under a picture's name."""
+    if output is not None and is_picture(output):
+        raise InputError(
+            f"A {what} is saved as it goes, so -o takes an HDF5 file. Write result.h5, and then: "
+            f"voidwave plot result.h5 -o {shlex.quote(output)}"
+        )
+
+
+def show(result: Any, output: str | None, as_json: bool) -> None:
+    """Print a result. Draw it if `output` is a picture, or else say how to draw that file."""
     if as_json:
         print_json(result.summary())
     else:
         print(result, flush=True)
-    if output is not None:
+    if output is not None and is_picture(output):
+        voidwave.plot(result, output)
+        tell(f"Wrote {output}")
+    elif output is not None:
         tell(f"Wrote {output}. To see it: voidwave plot {shlex.quote(output)}")
 
 

@@ -6,7 +6,7 @@ import typer
 
 import voidwave
 from voidwave.cli.options import Deck, Force, Json, Output, Settings, To, load_case
-from voidwave.cli.output import reporting, show
+from voidwave.cli.output import reporting, result_file, show
 
 
 def command(
@@ -32,6 +32,6 @@ def command(
     with reporting(as_json):
         case = load_case(deck, settings)
         result = voidwave.response(
-            case, key, to, output, between=between, points=points, overwrite=force
+            case, key, to, result_file(output), between=between, points=points, overwrite=force
         )
         show(result, output, as_json)

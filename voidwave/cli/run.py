@@ -8,7 +8,7 @@ import typer
 import voidwave
 from voidwave.base.errors import InputError
 from voidwave.cli.options import Deck, Force, Json, Settings, load_case
-from voidwave.cli.output import reporting, show
+from voidwave.cli.output import refuse_picture, reporting, show
 
 
 def command(
@@ -40,6 +40,7 @@ def command(
 ) -> None:
     """Run a transient, write it to a file, and say what happened."""
     with reporting(as_json):
+        refuse_picture(output, "run")
         if saved is not None and not resume:
             raise InputError(f"Put -o before {saved} to write it, or --resume to go on from it.")
         case = load_case(deck, settings)

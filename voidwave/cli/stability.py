@@ -6,7 +6,7 @@ import typer
 
 import voidwave
 from voidwave.cli.options import Deck, Force, Json, Output, Settings, load_case
-from voidwave.cli.output import reporting, show
+from voidwave.cli.output import reporting, result_file, show
 
 
 def command(
@@ -27,6 +27,11 @@ def command(
     with reporting(as_json):
         case = load_case(deck, settings)
         result = voidwave.stability(
-            case, output, modes=modes, sensitivity=sensitivity, progress=True, overwrite=force
+            case,
+            result_file(output),
+            modes=modes,
+            sensitivity=sensitivity,
+            progress=True,
+            overwrite=force,
         )
         show(result, output, as_json)

@@ -2,7 +2,7 @@
 
 import voidwave
 from voidwave.cli.options import Deck, Force, Json, Output, Settings, load_case
-from voidwave.cli.output import reporting, show
+from voidwave.cli.output import reporting, result_file, show
 
 
 def command(
@@ -14,4 +14,5 @@ def command(
 ) -> None:
     """Find the steady state: its flows and pressure drops."""
     with reporting(as_json):
-        show(voidwave.steady(load_case(deck, settings), output, overwrite=force), output, as_json)
+        result = voidwave.steady(load_case(deck, settings), result_file(output), overwrite=force)
+        show(result, output, as_json)

@@ -2,7 +2,7 @@
 
 import voidwave
 from voidwave.cli.options import Deck, Force, Json, Output, Settings, read_case
-from voidwave.cli.output import reporting, show
+from voidwave.cli.output import reporting, result_file, show
 
 
 def command(
@@ -14,6 +14,5 @@ def command(
 ) -> None:
     """Solve one liquid flowing over another in a level duct."""
     with reporting(as_json):
-        show(
-            voidwave.stratified(read_case(deck, settings), output, overwrite=force), output, as_json
-        )
+        case = read_case(deck, settings)
+        show(voidwave.stratified(case, result_file(output), overwrite=force), output, as_json)

@@ -7,7 +7,7 @@ import typer
 
 import voidwave
 from voidwave.cli.options import Deck, Json, Settings, load_case
-from voidwave.cli.output import SOLVER_FAILED, reporting, show, tell
+from voidwave.cli.output import SOLVER_FAILED, refuse_picture, reporting, show, tell
 
 
 def command(
@@ -49,6 +49,7 @@ def command(
 ) -> None:
     """Repeat an analysis at every point of the deck's [sweep]."""
     with reporting(as_json):
+        refuse_picture(output, "sweep")
         if output is None:
             output = f"{Path(deck).stem}.h5"
         result = voidwave.sweep(

@@ -6,7 +6,7 @@ import typer
 
 import voidwave
 from voidwave.cli.options import Between, Deck, Force, Json, Kind, Output, Settings, Vary, load_case
-from voidwave.cli.output import reporting, show
+from voidwave.cli.output import reporting, result_file, show
 
 
 def command(
@@ -45,7 +45,7 @@ def command(
             case,
             vary,
             between,
-            output,
+            result_file(output),
             points=points,
             refine=refine,
             kind=kind,
