@@ -4,7 +4,7 @@ BIN := .venv/bin
 DATA ?= $(wildcard ../shared/measured)
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
-.PHONY: demo quick test test-cluster bench validation docs dev clean
+.PHONY: demo quick test test-cluster bench validation docs pictures dev clean
 
 demo: .venv/installed
 	$(BIN)/voidwave run parallel-channels --output parallel-channels.h5 --force
@@ -25,10 +25,15 @@ bench: .venv/installed
 validation: .venv/installed
 	$(BIN)/python -m voidwave.benchmarks.record docs/validation.md $(DATA)
 
+# The gallery solves every example. VOIDWAVE_GALLERY="NAME ..." draws only those.
 docs: dev
 	$(BIN)/python docs/reference.py
 	$(BIN)/python docs/closure_tables.py
 	$(BIN)/mkdocs build --strict
+
+# The committed pictures, but for those of `make bench` and `make validation`.
+pictures: dev
+	$(BIN)/python docs/pictures.py $(PAGES)
 
 # Needs the Slurm packages that .ci/slurm names.
 test-cluster: dev

@@ -1,7 +1,11 @@
 site_name: voidwave
 site_description: A transient drift-flux simulator for boiling loops and pipe networks
 use_directory_urls: false
-exclude_docs: "*.py"
+exclude_docs: |
+  *.py
+  __pycache__/
+
+hooks: [docs/front_pages.py, docs/gallery.py]
 
 theme:
   name: readthedocs
@@ -11,6 +15,7 @@ extra_css: [manual.css]
 
 markdown_extensions:
   - attr_list
+  - md_in_html
   - pymdownx.superfences
   - pymdownx.highlight:
       noclasses: true
@@ -21,14 +26,18 @@ validation:
   anchors: warn
 
 nav:
-  - index.md
-  - tutorial.md
-  - Guide:
+  - Start here:
+      - voidwave: index.md
+      - tutorial.md
+      - gallery.md
+      - scope.md
+      - changelog.md
+  - How to:
       - decks.md
       - fluids.md
-      - closures.md
       - heat.md
       - components.md
+      - runs.md
       - stability.md
       - design.md
       - mesh.md
@@ -41,10 +50,11 @@ nav:
       - commands.md
       - python.md
       - files.md
-      - editors.md
-      - numerics.md
-  - Evidence:
-      - validation.md
       - performance.md
-      - scope.md
-  - contributing.md
+      - contributing.md
+  - The science:
+      - numerics.md
+      - methods.md
+      - closures.md
+      - models.md
+      - validation.md

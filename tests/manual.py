@@ -86,7 +86,7 @@ def run_command(line, quick=""):
 
 
 def run_block(block, names):
-    """Run one block in the current folder. `names` are those of the page's Python so far."""
+    """Run one block here, and return what it prints. `names` are the page's Python so far."""
     known = ("sh", "python", "toml", "text", "json", "csv")
     assert block.language in known, f"Mark the block as one of {', '.join(known)}."
     if block.noted("not run"):
@@ -94,7 +94,7 @@ def run_block(block, names):
             compile(block.text, "block", "exec")
         for line in commands(block.text) if block.language == "sh" else []:
             parse_command(line)
-        return
+        return ""
     for line in block.noted("setup"):
         run_command(line)
     printed = io.StringIO()
@@ -114,3 +114,4 @@ def run_block(block, names):
             exec(compile(block.text, f"block at line {block.line}", "exec"), names)
     for text in block.noted("expect"):
         assert text in " ".join(printed.getvalue().split()), printed.getvalue()
+    return printed.getvalue()

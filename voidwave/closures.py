@@ -1,6 +1,6 @@
 """Every closure, regime map and circulation method, as a function of numbers or arrays in SI.
 
-Importing this module loads NumPy and compiles nothing. See docs/closures.md.
+Importing this module loads NumPy and compiles nothing. See docs/python.md.
 """
 
 from voidwave.models.closures.evaluate import (

@@ -1,10 +1,12 @@
 """Everything that the README, the manual and the examples' headers show, works."""
 
+import os
 import re
 import runpy
 import shlex
 import subprocess
 import sys
+import tomllib
 
 import manual
 import pytest
@@ -17,6 +19,7 @@ from voidwave.cases.schema.sections import keys_of
 from voidwave.cases.schema.table import Table
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+GALLERY = runpy.run_path(str(ROOT / "docs" / "gallery.py"))
 
 
 def run_page(text):
@@ -57,15 +60,27 @@ def test_a_broken_block_is_caught(page):
 
 
 @pytest.mark.parametrize("name", voidwave.examples())
-def test_the_commands_that_head_an_example_are_valid(name):
-    header = re.sub(r"\\\n#", "", example_text(name))
-    lines = re.findall(r"(?m)^# {2,}(voidwave .*)", header)
-    assert lines
-    for line in lines:
-        manual.parse_command(line)
-        words = shlex.split(line, comments=True)
+def test_the_commands_that_head_an_example_are_valid_and_give_a_plot(name):
+    for words in GALLERY["header_commands"](name):
+        manual.parse_command(shlex.join(words))
         if settings := [words[place + 1] for place, word in enumerate(words) if word == "--set"]:
             voidwave.load(words[2], parse_overrides(settings))
+    solve, draw = GALLERY["recipe"](name)
+    assert solve[2] == name
+    assert draw[2].endswith(".h5")
+
+
+def test_the_deck_in_the_readme_is_the_example_that_it_names():
+    blocks = manual.blocks(PAGES["README.md"].read_text("utf-8"))
+    (deck,) = (tomllib.loads(block.text) for block in blocks if block.language == "toml")
+    example = tomllib.loads(example_text("density-wave"))
+    assert deck == {key: example[key] for key in example.keys() - {"title", "run"}}
+
+
+def test_the_changelog_and_the_citation_are_of_this_version():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
+    assert re.search(r"(?m)^## (.*)", (ROOT / "CHANGELOG.md").read_text("utf-8"))[1] == version
+    assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
 def test_the_deck_reference_is_current_and_has_every_key():
@@ -91,12 +106,18 @@ def test_every_public_name_is_in_the_manual():
 def test_every_page_is_listed_in_the_readme_and_its_links_lead_somewhere():
     links = set(re.findall(r"\]\((?!http)([^)#]+)", PAGES["README.md"].read_text("utf-8")))
     assert [link for link in links if not (ROOT / link).exists()] == []
-    assert {name for name in PAGES if f"docs/{name}" not in links} == {"README.md", "index.md"}
+    assert {name for name in PAGES if f"docs/{name}" not in links} == {"README.md"}
 
 
 @pytest.mark.slow
 def test_the_manual_builds_with_no_broken_link_or_unlisted_page(tmp_path):
     line = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", str(tmp_path)]
-    outcome = subprocess.run(line, cwd=ROOT, capture_output=True, text=True)
+    drawn = ["ledinegg", "two-tube-boiler", "void-wave"]  # all of them would take minutes
+    environment = os.environ | {"VOIDWAVE_GALLERY": " ".join(drawn)}
+    outcome = subprocess.run(line, cwd=ROOT, env=environment, capture_output=True, text=True)
     assert outcome.returncode == 0, outcome.stderr
-    assert "loop.toml" in (tmp_path / "tutorial.html").read_text("utf-8")
+    assert "tube.toml" in (tmp_path / "tutorial.html").read_text("utf-8")
+    gallery = (tmp_path / "gallery.html").read_text("utf-8")
+    assert re.findall(r'<h2 id="(.*?)"', gallery) == list(voidwave.examples())
+    assert re.findall(r'src="gallery/(.*?).png"', gallery) == drawn
+    assert all(one.read_bytes().startswith(b"\x89PNG") for one in tmp_path.glob("gallery/*"))

@@ -208,4 +208,5 @@ def test_the_page_is_current_and_names_every_function():
     page = (docs / "closures.md").read_text("utf-8")
     renewed = runpy.run_path(str(docs / "closure_tables.py"))["renewed"]
     assert renewed(page) == page, "Run python docs/closure_tables.py."
-    assert not [name for name in closures.__all__ if f"`{name}" not in page]
+    functions = (docs / "python.md").read_text("utf-8").partition("## Correlations")[2]
+    assert not [name for name in closures.__all__ if f"`{name}" not in functions]
