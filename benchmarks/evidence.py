@@ -123,7 +123,7 @@ Findings = Iterator[Figure | Chart]
 
 @dataclass(frozen=True)
 class Check:
-    """One comparison. A measurement's function is given the data set's folder, named `data`.
+    """One comparison. If it names a data set in `data`, its function is given that folder.
 
     The figures of a `noisy` check scatter between machines, so only their limits judge them.
     A `long` one takes minutes, so the tests run only a part of it.

@@ -59,7 +59,7 @@ class Outcome:
     def agreement(self) -> Agreement | None:
         """A measurement agrees only if its check finished, and met every goal."""
         found = {figure.agreement for figure in self.figures} - {None}
-        if self.error and self.check.data:
+        if self.error and self.check.kind == "measurement":
             return "misses"
         return "misses" if "misses" in found else "agrees" if found else None
 

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 LayerModel = Literal["separated", "correlation", "eddy-viscosity"]
 LAYER_MODELS: tuple[LayerModel, ...] = ("separated", "correlation", "eddy-viscosity")
+EntranceModel = Literal["one-dimensional", "mixing-length", "k-epsilon"]
+ENTRANCE_MODELS: tuple[EntranceModel, ...] = ("one-dimensional", "mixing-length", "k-epsilon")
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,8 @@ class Duct:
     length: float | None = None
     inlet_height: float | None = None
     layers: LayerModel = "separated"
+    entrance: EntranceModel = "one-dimensional"
+    refinement: int = 1
     interfacial_tension: float = 0.0
     turbulence: Literal["auto", "on", "off"] = "auto"
     side_walls: bool = True
@@ -77,6 +81,11 @@ class Duct:
     @property
     def area(self) -> float:
         return self.height * self.width
+
+    @property
+    def marched(self) -> bool:
+        """Whether the entrance region is solved in two dimensions."""
+        return self.entrance != "one-dimensional"
 
     @property
     def heated(self) -> bool:
@@ -117,10 +126,16 @@ FIGURES = {
     "upper_exit_temperature": Label("K", "Exit temperature, upper liquid"),
     "lower_exit_temperature": Label("K", "Exit temperature, lower liquid"),
     "exit_height": Label("m", "Interface height at the exit"),
+    "exit_gradient": Label("Pa/m", "Pressure gradient at the exit"),
+    "exit_pressure_drop": Label("Pa", "Pressure drop from inlet to exit"),
+    "exit_coefficient": Label("W/(m2 K)", "Interface coefficient at the exit"),
     "critical_position": Label("m", "Distance at which the flow is critical"),
+    "reversal_position": Label("m", "Distance at which the flow reverses"),
+    "stall_position": Label("m", "Distance beyond which no solution was found"),
 }
 
 _SURVEY = ("lower_flow", "upper_flow")
+_FIELD = ("x", "streamline")
 ARRAYS = {
     "y": Label("m", "Height above the floor", ("y",)),
     "x": Label("m", "Distance along the duct", ("x",)),
@@ -137,6 +152,18 @@ ARRAYS = {
     "local_height": Label("m", "Interface height", ("x",)),
     "local_froude": Label("1", "Froude number", ("x",)),
     "pressure_drop": Label("Pa", "Pressure drop along the roof", ("x",)),
+    "local_gradient": Label("Pa/m", "Pressure gradient along the roof", ("x",)),
+    "friction_gradient": Label("Pa/m", "Part of the gradient due to friction", ("x",)),
+    "acceleration_gradient": Label("Pa/m", "Part of the gradient due to acceleration", ("x",)),
+    "gravity_gradient": Label("Pa/m", "Part of the gradient due to gravity", ("x",)),
+    "streamline": Label("1", "Share of the mass flow below the streamline", ("streamline",)),
+    "local_y": Label("m", "Height of the streamline above the floor", _FIELD),
+    "local_cell_height": Label("m", "Height of the stream tube", _FIELD),
+    "local_velocity": Label("m/s", "Velocity", _FIELD),
+    "local_temperature": Label("K", "Temperature", _FIELD),
+    "local_eddy_viscosity": Label("m2/s", "Eddy viscosity", _FIELD),
+    "turbulent_energy": Label("m2/s2", "Turbulent kinetic energy", _FIELD),
+    "dissipation": Label("m2/s3", "Dissipation of turbulent kinetic energy", _FIELD),
     "upper_flow": Label("m3/s", "Flow of the upper liquid", ("upper_flow",)),
     "lower_flow": Label("m3/s", "Flow of the lower liquid", ("lower_flow",)),
     **{

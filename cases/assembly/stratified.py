@@ -49,11 +49,16 @@ def _check_flow(deck: Values) -> Iterator[Problem]:
             f"{lower['density']:g} kg/m3 is below the upper liquid's {upper['density']:g}, so the "
             "layers would turn over. Put the heavier liquid in [lower].",
         )
+    entrance = deck["model"].get("entrance", Duct.entrance)
+    marched = entrance != Duct.entrance
+    if marched and duct.get("length", 0) is None:
+        message = f"missing. Add it, for the {entrance} model to follow the flow along the duct."
+        yield Problem(("duct", "length"), message)
     if inlet := duct.get("inlet_height"):
         if "height" in duct and inlet >= duct["height"]:
             message = f"{inlet:g} m leaves no room for the upper liquid. Give less than the height."
             yield Problem(("duct", "inlet_height"), message)
-        if duct.get("length", 0) is None and not deck["boiling"]:
+        if duct.get("length", 0) is None and not deck["boiling"] and not marched:
             message = "missing. Add it, to follow the interface from `inlet_height`."
             yield Problem(("duct", "length"), message)
 

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated
 
-from voidwave.cases.schema.fields import OneOf, Quantity, Reader
+from voidwave.cases.schema.fields import Count, OneOf, Quantity, Reader
 from voidwave.cases.schema.fluids import Density, Viscosity
 from voidwave.cases.schema.table import Table, key
 from voidwave.cases.syntax import units
 from voidwave.cases.syntax.problems import shown
 from voidwave.cases.syntax.units import VOLUME_FLOW
-from voidwave.models.stratified import LAYER_MODELS, Duct
+from voidwave.models.stratified import ENTRANCE_MODELS, LAYER_MODELS, Duct
 
 _SIZE = Quantity(units.LENGTH, 1e-6, 1e4)
 _FLOW = Quantity(VOLUME_FLOW, 1e-15, 1e5)
@@ -74,15 +74,22 @@ class LayersTable(Table):
     layers: Annotated[str, OneOf("model", LAYER_MODELS)] = key(
         "The model of the interface height and the pressure gradient.", Duct.layers
     )
+    entrance: Annotated[str, OneOf("model", ENTRANCE_MODELS)] = key(
+        "The model of the flow along the duct. The last two march both layers in two dimensions.",
+        Duct.entrance,
+    )
+    refinement: Annotated[int, Count(units.NUMBER, 1, 8)] = key(
+        "Divides that march's steps along and across the duct, to show its error.", Duct.refinement
+    )
     interfacial_tension: Annotated[float | None, _TENSION] = key(
         "Tension between the two liquids. Heat transfer needs it.", None
     )
     turbulence: Annotated[str, Switch("setting", ("auto", "on", "off"))] = key(
-        'Eddies in the eddy-viscosity model; "auto" gives them to a layer above Re = 2000.',
+        'Eddies in the eddy-viscosity model and the march; "auto" has them above Re = 2000.',
         Duct.turbulence,
     )
     side_walls: Annotated[str, Switch("setting", ("on", "off"))] = key(
-        'Side walls in the eddy-viscosity model; "off" gives flow between wide plates.', "on"
+        'Side walls in those two; "off" gives flow between wide plates.', "on"
     )
     damping_constant: Annotated[float, Quantity(units.NUMBER, 1e-3, 1e6)] = key(
         "The constant C of the eddy viscosity near the interface.", Duct.damping_constant

@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from voidwave.models.stratified import LAYER_MODELS
+from voidwave.postproc.plots.entrance import ALONG, HEIGHT, gradient, profiles
 from voidwave.postproc.plots.style import BLUE, ORANGE, finish, titled
 from voidwave.postproc.results.stratified import StratifiedResult
 
@@ -22,12 +23,17 @@ _MODEL_STYLES: dict[str, dict[str, Any]] = {
     "eddy-viscosity": {"color": BLUE, "linestyle": "-."},
 }
 _MARKERS = "osD"
-_ALONG, _HEIGHT = "Distance along the duct (m)", "Height above the floor (mm)"
+_ENDS = {
+    "critical_position": "critical flow",
+    "reversal_position": "reversed flow",
+    "stall_position": "no solution",
+}
 
 
 def draw_overview(result: StratifiedResult) -> Figure:
     """Return one panel for each thing that the result holds."""
-    painters = [paint for key, paint in _PANELS if key in result.numbers | result.arrays]
+    panels = _MARCHED_PANELS if "streamline" in result.arrays else _PANELS
+    painters = [paint for key, paint in panels if key in result.numbers | result.arrays]
     columns = 2 if len(painters) == 4 else min(len(painters), 3)
     rows = math.ceil(len(painters) / columns)
     figure = titled(result.title, 3.4 * rows + 0.4, max(3.9 * columns, 6.5))
@@ -71,6 +77,11 @@ def _roof(result: StratifiedResult) -> float:
     return float(1e3 * result.interface_height / result.lower_fraction)
 
 
+def _developed(result: StratifiedResult) -> str:
+    """Name the developed value, which a march need not end in."""
+    return "developed, by model.layers" if "streamline" in result.arrays else "developed"
+
+
 def _layers(axes: Axes, result: StratifiedResult) -> None:
     numbers, floor = result.numbers, 0.0
     shares = {"upper_fraction": 1 - result.lower_fraction} | numbers
@@ -83,13 +94,13 @@ def _layers(axes: Axes, result: StratifiedResult) -> None:
             floor += depth
     if "velocity" in result.arrays:
         axes.plot(result.velocity, 1e3 * result.y, color="black")
-    axes.set(xlabel="Velocity (m/s)", ylabel=_HEIGHT, ylim=(0, _roof(result)))
+    axes.set(xlabel="Velocity (m/s)", ylabel=HEIGHT, ylim=(0, _roof(result)))
     axes.set_xlim(0, 1.45 * axes.get_xlim()[1])
 
 
 def _across(axes: Axes, result: StratifiedResult, label: str) -> None:
     axes.axhline(1e3 * result.interface_height, color="0.5", linestyle=":")
-    axes.set(xlabel=label, ylabel=_HEIGHT, ylim=(0, _roof(result)))
+    axes.set(xlabel=label, ylabel=HEIGHT, ylim=(0, _roof(result)))
 
 
 def _eddies(axes: Axes, result: StratifiedResult) -> None:
@@ -110,7 +121,7 @@ def _temperature_profiles(axes: Axes, result: StratifiedResult) -> None:
 
 
 def _along(axes: Axes, result: StratifiedResult, label: str) -> None:
-    axes.set(xlabel=_ALONG, ylabel=label)
+    axes.set(xlabel=ALONG, ylabel=label)
     if "quality" in result.arrays:  # boiling is over in a hundredth of the duct
         axes.set(xscale="log", xlim=(result.x[2], result.x[-1]))
     else:
@@ -126,19 +137,22 @@ def _bulk_temperatures(axes: Axes, result: StratifiedResult) -> None:
 def _coefficient(axes: Axes, result: StratifiedResult) -> None:
     developed = result.interface_coefficient / 1e3
     axes.plot(result.x, result.local_coefficient / 1e3, color="black", label="local")
-    axes.axhline(developed, color="0.5", linestyle=":", label="developed")
+    axes.axhline(developed, color="0.5", linestyle=":", label=_developed(result))
     if "plate_coefficient" in result.numbers:
         axes.axhline(result.plate_coefficient / 1e3, color=_UPPER, ls="--", label="through a plate")
     _along(axes, result, "Interface coefficient (kW/m²K)")
-    axes.set_ylim(0, max(3 * developed, 2e-3 * result.local_coefficient[-1]))
+    last = result.local_coefficient[np.isfinite(result.local_coefficient)][-1:]
+    axes.set_ylim(0, max([3 * developed, *(2e-3 * last)]))
 
 
 def _interface(axes: Axes, result: StratifiedResult) -> None:
     axes.plot(result.x, 1e3 * result.local_height, color="black", label="interface")
-    axes.axhline(1e3 * result.interface_height, color="0.5", linestyle=":", label="developed")
-    if "critical_position" in result.numbers:
-        axes.axvline(result.critical_position, color=_LOWER, linestyle="--", label="critical flow")
-    _along(axes, result, _HEIGHT)
+    axes.axhline(
+        1e3 * result.interface_height, color="0.5", linestyle=":", label=_developed(result)
+    )
+    for key in _ENDS.keys() & result.numbers:
+        axes.axvline(result.numbers[key], color=_LOWER, linestyle="--", label=_ENDS[key])
+    _along(axes, result, HEIGHT)
     axes.set_ylim(0, _roof(result))
 
 
@@ -164,4 +178,12 @@ _PANELS: list[tuple[str, Callable[[Axes, StratifiedResult], None]]] = [
     ("local_coefficient", _coefficient),
     ("quality", _quality),
     ("quality", _boiling_flux),
+]
+_MARCHED_PANELS: list[tuple[str, Callable[[Axes, StratifiedResult], None]]] = [
+    ("local_height", _interface),
+    ("local_gradient", gradient),
+    ("local_velocity", profiles("local_velocity")),
+    ("local_coefficient", _coefficient),
+    ("lower_temperature", _bulk_temperatures),
+    ("local_temperature", profiles("local_temperature")),
 ]

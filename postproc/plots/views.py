@@ -11,6 +11,7 @@ from voidwave.postproc.plots.comparison import draw_comparison
 from voidwave.postproc.plots.curves import draw_curve, draw_response
 from voidwave.postproc.plots.cycles import draw_cycle
 from voidwave.postproc.plots.designs import draw_linear_model, draw_samples, draw_target
+from voidwave.postproc.plots.entrance import draw_fields
 from voidwave.postproc.plots.maps import draw_sweep
 from voidwave.postproc.plots.margins import draw_modes, draw_sensitivity, draw_threshold
 from voidwave.postproc.plots.regions import draw_boundary
@@ -55,6 +56,13 @@ def _stratified(result: StratifiedResult, view: str, pipes: Pipes) -> Figure:
         raise InputError("A stratified result has no pipes. Leave out --pipe.")
     if view == "overview":
         return draw_overview(result)
+    if view == "fields":
+        if "streamline" not in result.arrays:
+            raise InputError(
+                "This result has no fields along the duct. Set model.entrance to "
+                '"mixing-length" or "k-epsilon", as the example woods-metal-entrance does.'
+            )
+        return draw_fields(result)
     if "upper_flow" not in result.arrays:
         raise InputError(
             "This result does not compare the models. Give its deck a [comparison] table "
@@ -75,7 +83,7 @@ VIEWS: dict[str, tuple[tuple[str, ...], Callable[[Any, str, Pipes], Figure]]] = 
         lambda result, view, _: draw_response(result, view),
     ),
     "stability": (("overview", "modes", "sensitivity"), _stability),
-    "stratified": (("overview", "models"), _stratified),
+    "stratified": (("overview", "models", "fields"), _stratified),
     "sweep": (("overview", "map", "plane"), _sweep),
     "threshold": (("overview",), _threshold),
 }

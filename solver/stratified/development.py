@@ -82,11 +82,11 @@ def develop(duct: Duct, developed: Developed, inlet: float, x: Array) -> Finding
             lost = PchipInterpolator(distance, friction[kept])(reached)
             lost += developed.gradient * (x - reached)
         if subcritical:
-            found.warnings.append(_subcritical_warning(duct, inlet))
+            found.warnings.append(subcritical_warning(duct, inlet))
         if critical is not None and distance[-1] <= x[-1]:
             height[x > distance[-1]] = np.nan
             found.figures["critical_position"] = distance[-1]
-            found.warnings.append(_critical_warning(distance[-1], critical, final, subcritical))
+            found.warnings.append(critical_warning(distance[-1], critical, final, subcritical))
 
     speed = layers_at(duct, height)[0].velocity
     found.arrays["local_height"] = height
@@ -98,7 +98,7 @@ def develop(duct: Duct, developed: Developed, inlet: float, x: Array) -> Finding
     return found
 
 
-def _subcritical_warning(duct: Duct, inlet: float) -> str:
+def subcritical_warning(duct: Duct, inlet: float) -> str:
     froude = (inertia(duct, inlet) / weight(duct)) ** 0.5
     return (
         f"The inlet is subcritical (Froude number {froude:.3g}), so the exit, not the inlet, sets "
@@ -107,7 +107,7 @@ def _subcritical_warning(duct: Duct, inlet: float) -> str:
     )
 
 
-def _critical_warning(position: float, height: float, final: float, subcritical: bool) -> str:
+def critical_warning(position: float, height: float, final: float, subcritical: bool) -> str:
     opening = (
         f"The flow reaches critical {position:.3g} m from the inlet, with the interface at "
         f"{height * 1e3:.3g} mm, and the profile ends there. "

@@ -7,28 +7,32 @@ from voidwave.models.stratified import Duct
 from voidwave.solver.stratified.separated import Layer, layers_at
 
 KARMAN = 0.4
-_METAL_PRANDTL = 0.5  # metals lie far below this, and other liquids above 1
+METAL_PRANDTL = 0.5  # metals lie far below this, and other liquids above 1
 
 
-def damping(duct: Duct, depth: float, upper_shear: float, lower_shear: float) -> float:
-    """Return K in `eddy viscosity = K z^2`, at a distance z from the interface (3-9).
+def damping_by(duct: Duct, depth: float, speed: float, pressure: float) -> float:
+    """Return K in `eddy viscosity = K z^2`, at a distance z from the interface (4-11).
 
-    The eddies of both layers press on the interface, and tension and gravity resist (3-7).
-    The shears are those on the roof and the floor.
+    Eddies of this speed press on the interface, and tension and gravity resist (3-7).
     """
     weight = (duct.lower.density - duct.upper.density) * GRAVITY
     tension = duct.interfacial_tension + weight * (duct.eddy_scale * depth) ** 2 / 16
     if tension == 0:
         return math.inf
+    return duct.damping_constant**2 * KARMAN * speed * pressure / tension
+
+
+def damping(duct: Duct, depth: float, upper_shear: float, lower_shear: float) -> float:
+    """Return K for eddies that scale with the shears on the roof and the floor (3-9)."""
     speed = math.sqrt(upper_shear / duct.upper.density) + math.sqrt(
         lower_shear / duct.lower.density
     )
-    return duct.damping_constant**2 * KARMAN * speed * (upper_shear + lower_shear) / tension
+    return damping_by(duct, depth, speed, upper_shear + lower_shear)
 
 
 def turbulent_prandtl(layer: Layer) -> float:
     """Return Aoki's value (3-20) for a liquid metal, and 1 for any other liquid."""
-    if layer.fluid.prandtl > _METAL_PRANDTL:
+    if layer.fluid.prandtl > METAL_PRANDTL:
         return 1.0
     group = 0.014 * layer.reynolds**0.45 * layer.fluid.prandtl**0.2
     return float(-1 / (group * math.expm1(-1 / group)))
@@ -58,7 +62,7 @@ def plate_coefficient(duct: Duct, height: float) -> float:
 
     def resistance(layer: Layer) -> float:
         prandtl = layer.fluid.prandtl
-        if prandtl > _METAL_PRANDTL:
+        if prandtl > METAL_PRANDTL:
             nusselt = 0.023 * layer.reynolds**0.8 * prandtl**0.4  # Dittus and Boelter
         else:
             nusselt = 0.625 * (layer.reynolds * prandtl) ** 0.4  # Lubarsky and Kaufman

@@ -26,7 +26,7 @@ CELLS = 200  # in each layer
 LOWER, UPPER = slice(0, CELLS), slice(CELLS, None)
 # Faces over a layer's depth. They crowd into the thin films at the wall and the interface.
 _FACES = (1 + np.tanh(5 * np.linspace(-1, 1, CELLS + 1)) / np.tanh(5)) / 2
-_BUFFER_EDGE = 30.0  # in wall units
+BUFFER_EDGE = 30.0  # in wall units
 _TOLERANCE = 1e-8
 
 
@@ -121,7 +121,7 @@ def _eddy_viscosity(
         unit = fluid.kinematic_viscosity / math.sqrt(gradient * reach / fluid.density)
         # The slope doubles beyond the buffer layer. Sharing out the cell that holds the step
         # keeps the residual continuous.
-        beyond = np.clip((edges[1:] - _BUFFER_EDGE * unit) / np.diff(edges), 0, 1)
+        beyond = np.clip((edges[1:] - BUFFER_EDGE * unit) / np.diff(edges), 0, 1)
         distance = np.minimum(centres, reach / 2)
         ratio = KARMAN * (1 + beyond) / 2 * distance / unit * (1 - distance / reach) - 1
         growth = damping(duct, depth, gradient * reaches[0], gradient * reaches[1])

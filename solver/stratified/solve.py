@@ -8,6 +8,8 @@ import numpy as np
 from voidwave.models.stratified import LAYER_MODELS, Array, Duct, Findings
 from voidwave.solver.stratified.boiling import three_layers, vapor_made
 from voidwave.solver.stratified.development import develop, inertia, weight
+from voidwave.solver.stratified.entrance.findings import solve_entrance
+from voidwave.solver.stratified.entrance.grid import stations
 from voidwave.solver.stratified.interface import plate_coefficient
 from voidwave.solver.stratified.quench import quench
 from voidwave.solver.stratified.section import Section, solve_section, turbulent_layers
@@ -41,23 +43,33 @@ def solve_duct(duct: Duct) -> Findings:
             "eddy_viscosity": section.eddy_viscosity,
             "cell_height": np.diff(section.faces),
         }
+    boils = duct.boiling is not None and vapor_made(duct, duct.boiling) > 0
     if duct.heated:
+        along = None if duct.marched else x
         if section is None:
-            found.add(exchange_by_films(duct, developed.height, x))
+            found.add(exchange_by_films(duct, developed.height, along))
         else:
-            found.add(exchange_across_section(duct, section, x))
+            found.add(exchange_across_section(duct, section, along))
         if min(one.reynolds for one in layers_at(duct, developed.height)) > LAMINAR_REYNOLDS:
             found.figures["plate_coefficient"] = plate_coefficient(duct, developed.height)
 
-    if duct.boiling is not None and vapor_made(duct, duct.boiling) > 0:
+    if duct.boiling is not None and boils:
         inlet = duct.inlet_height or developed.height
         coefficient = found.figures["interface_coefficient"]
         found = three_layers(duct, duct.boiling, inlet)
         if x is not None:
             found.add(quench(duct, duct.boiling, inlet, coefficient, x))
+        if duct.marched:
+            found.warnings.append(
+                f"The {duct.entrance} model is for two liquids with no vapour, so model.entrance "
+                "is not used. These are the results of the boiling model."
+            )
     else:
         found.warnings += _doubts(duct, developed)
-        if x is not None and duct.inlet_height is not None:
+        if duct.length is not None and duct.marched:
+            x = stations(duct, duct.length)
+            found.add(solve_entrance(duct, developed.height, x))
+        elif x is not None and duct.inlet_height is not None:
             found.add(develop(duct, developed, duct.inlet_height, x))
     if x is not None:
         found.arrays["x"] = x
@@ -116,7 +128,8 @@ def _doubts(duct: Duct, developed: Developed) -> list[str]:
     """Say where the case lies outside what the chosen model was made for."""
     upper, lower = layers_at(duct, developed.height)
     doubts = []
-    if duct.layers == "eddy-viscosity":
+    sectional = duct.layers == "eddy-viscosity"
+    if sectional or duct.marched:
         turbulent = turbulent_layers(duct)
         if any(turbulent) and not all(turbulent):
             doubts.append(
@@ -124,7 +137,7 @@ def _doubts(duct: Duct, developed: Developed) -> list[str]:
                 "other as turbulent. The model was made for two turbulent layers, and its "
                 "allowance for the side walls is rough here."
             )
-        if any(turbulent) and duct.side_walls and duct.width < duct.height:
+        if sectional and any(turbulent) and duct.side_walls and duct.width < duct.height:
             doubts.append(
                 "The duct is narrower than it is high, and the eddy-viscosity model treats the "
                 "side walls only as a correction. Expect it to overstate the friction."
@@ -134,7 +147,7 @@ def _doubts(duct: Duct, developed: Developed) -> list[str]:
                 "No model.interfacial_tension is given, so only gravity damps the eddies at the "
                 "interface. Give it if it is known."
             )
-    elif (slowest := min(upper.reynolds, lower.reynolds)) < LAMINAR_REYNOLDS:
+    if not sectional and (slowest := min(upper.reynolds, lower.reynolds)) < LAMINAR_REYNOLDS:
         doubts.append(
             f"A layer is laminar (Reynolds number {slowest:.4g}), and the {duct.layers} model was "
             'made for two turbulent ones. Use model.layers = "eddy-viscosity".'
@@ -158,7 +171,7 @@ def _doubts(duct: Duct, developed: Developed) -> list[str]:
                 f"The layers slip by {slip:.3g} m/s, above the Kelvin-Helmholtz limit of "
                 f"{limit:.3g} m/s. Expect waves, more heat transfer than this, and perhaps drops."
             )
-    if duct.heated and duct.layers != "eddy-viscosity":
+    if duct.heated and not sectional:
         doubts.append(
             "The interface coefficient counts only the films at the interface, and can be several "
             'times too high. For design, use model.layers = "eddy-viscosity".'

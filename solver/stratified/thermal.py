@@ -14,7 +14,7 @@ def exchange_by_films(duct: Duct, height: float, x: Array | None) -> Findings:
     found = Findings(_developed_figures(duct, *film_coefficients(duct, height)))
     if x is not None:
         coefficient = found.figures["interface_coefficient"]
-        units = coefficient * duct.width * x / _joint_rate(duct)
+        units = coefficient * duct.width * x / joint_rate(duct)
         inlet = duct.lower.temperature - duct.upper.temperature
         local = np.full_like(x, coefficient)
         found.add(_along(duct, -np.expm1(-units), local * inlet * np.exp(-units), local))
@@ -70,19 +70,19 @@ def exchange_across_section(duct: Duct, section: Section, x: Array | None) -> Fi
     done = -np.expm1(-np.outer(x, 1 / lengths)) @ reach / reach.sum()
     # Taken relative to the slowest mode, so that the ratio outlives both of its parts.
     alive = np.exp(-np.outer(x, 1 / lengths - 1 / lengths[-1]))
-    local = _joint_rate(duct) / duct.width * (alive @ amounts**2) / (alive @ reach)
+    local = joint_rate(duct) / duct.width * (alive @ amounts**2) / (alive @ reach)
     local[x == 0] = np.nan  # infinite where the liquids first meet
     inlet = duct.lower.temperature - duct.upper.temperature
     found.add(_along(duct, done, local * inlet * (1 - done), local))
-    found.arrays["temperature"] = _equilibrium(duct) + inlet * temperatures(fluxes)
+    found.arrays["temperature"] = equilibrium_temperature(duct) + inlet * temperatures(fluxes)
     return found
 
 
-def _joint_rate(duct: Duct) -> float:
+def joint_rate(duct: Duct) -> float:
     return 1 / (1 / duct.upper.capacity_rate + 1 / duct.lower.capacity_rate)
 
 
-def _equilibrium(duct: Duct) -> float:
+def equilibrium_temperature(duct: Duct) -> float:
     both = (duct.upper, duct.lower)
     return sum(f.capacity_rate * f.temperature for f in both) / sum(f.capacity_rate for f in both)
 
@@ -92,13 +92,13 @@ def _developed_figures(duct: Duct, upper: float, lower: float) -> dict[str, floa
         "interface_coefficient": 1 / (1 / upper + 1 / lower),
         "upper_coefficient": upper,
         "lower_coefficient": lower,
-        "equilibrium_temperature": _equilibrium(duct),
+        "equilibrium_temperature": equilibrium_temperature(duct),
     }
 
 
 def _along(duct: Duct, done: Array, flux: Array, coefficient: Array) -> Findings:
     """Report the exchange, given the share of the greatest possible heat that has passed."""
-    heat = done * _joint_rate(duct) * (duct.lower.temperature - duct.upper.temperature)
+    heat = done * joint_rate(duct) * (duct.lower.temperature - duct.upper.temperature)
     found = bulk_temperatures(duct, heat, duct.upper.temperature + heat / duct.upper.capacity_rate)
     found.arrays |= {"heat_flux": flux, "local_coefficient": coefficient}
     return found

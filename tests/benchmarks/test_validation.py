@@ -30,7 +30,7 @@ def test_check(name):
     assert outcome.check.kind == "other code" or any(
         one.limit is not None for one in outcome.figures
     )
-    assert bool(outcome.agreement) == bool(outcome.check.data)
+    assert bool(outcome.agreement) == (outcome.check.kind == "measurement")
     assert len({figure.name for figure in outcome.figures}) == len(outcome.figures)
 
 
@@ -140,7 +140,7 @@ def test_a_goal_and_a_guard_are_judged_apart(validate, only_check, error, word, 
 def test_with_no_data_the_recorded_misses_are_still_told():
     measured = [one for one in CHECKS.values() if one.data]
     outcomes = [validation.perform(one, None) for one in measured]
-    misses = sum(mark.agreement == "misses" for mark in score.recorded_marks().values())
+    misses = sum(score.recorded_marks()[one.name].agreement == "misses" for one in measured)
     assert f"as recorded: {len(measured) - misses} agree, {misses} miss" in score.tally(outcomes)
 
 

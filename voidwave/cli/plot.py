@@ -28,7 +28,7 @@ def command(
             metavar="KIND",
             help="overview; for a run also history, void, profile, heat, devices, spectrum, "
             "regimes or mishima-ishii; for a sweep, map or plane; for a response, bode or "
-            "nyquist; for a stratified result, models.",
+            "nyquist; for a stratified result, models or fields.",
         ),
     ] = "overview",
     pipes: Pipes = None,
