@@ -54,7 +54,7 @@ def predict(rows: list[dict[str, float]]) -> Any:
             curve = boiling_curve(
                 water, sat, Bore(bore, bore), Crisis(), mass_flux, quality, void, *enthalpies
             )
-            return curve.critical_flux / 1e3
+            return float(curve.critical_flux) / 1e3
 
         balanced = brentq(lambda flux: critical(flux) - flux, 0.0, 1e6, rtol=1e-4)
         return balanced, critical(row["chf_kW_m2"])

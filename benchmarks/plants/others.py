@@ -9,7 +9,7 @@ STARTING_TIME = 60.0
 
 
 def _latent(plant: Bank) -> float:
-    return plant.sat.vapor_enthalpy - plant.sat.liquid_enthalpy
+    return float(plant.sat.vapor_enthalpy - plant.sat.liquid_enthalpy)
 
 
 def cold_start(plant: Bank) -> Deck:

@@ -5,31 +5,23 @@ A called closure is a C function `void closure(double *values)`. It reads its ar
 recompiles the solver.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, overload
+from numba.extending import intrinsic
 
-from voidwave.base.jit import OPTIONS
+from voidwave.base.jit import copy_into_callers
+from voidwave.base.simd.lanes import LANES as LANES  # this teaches kernels `choose`
 from voidwave.models.correlations.formula import FORMULAS
-
-_registered: set[Callable[..., Any]] = set()
 
 
 def register_formulas() -> None:
     """Let kernels call every formula that has been imported so far."""
     for called, plain in FORMULAS:
-        if called not in _registered:
-            _registered.add(called)
-            options = OPTIONS | {"forceinline": True}
-            overload(called, jit_options=options, strict=False)(_always(plain))
-
-
-def _always(function: Callable[..., Any]) -> Callable[..., Any]:
-    return lambda *arguments, **named: function
+        if not hasattr(called, "_numba_type_"):
+            copy_into_callers(called, plain, inline=True)
 
 
 @intrinsic  # type: ignore[untyped-decorator]

@@ -3,6 +3,7 @@
 import math
 
 from voidwave.base.jit import Record, inlined, kernel
+from voidwave.base.simd.lanes import Real, anywhere, choose, everywhere, one_by_one
 from voidwave.models.closures.codes import (
     BLASIUS,
     CALLED,
@@ -50,6 +51,8 @@ DUCT_FIELDS = [
 CREEPING_FLUX = 1e-3
 # The quality over which the onset of gas flow is rounded.
 ONSET_ROUNDING = 1e-5
+# With a quality below this, the flow is all liquid.
+LEAST_QUALITY = 1e-20
 # The multiplier of two-phase friction fades out within these shares of a single phase: of the gas
 # in the flow of volume, and of the liquid in the flow of mass.
 FIRST_GAS, LAST_LIQUID = 0.1, 0.01
@@ -66,25 +69,30 @@ def _called_drift(pipe: Record, void: float, flux: float, phases: Phases) -> tup
 
 
 @inlined
-def drift(pipe: Record, void: float, flux: float, phases: Phases) -> tuple[float, float]:
+def drift(pipe: Record, void: Real, flux: Real, phases: Phases) -> tuple[Real, Real]:
     """Return `C0`, and the drift velocity along the pipe, at a total volume flux `flux`.
 
     They reach `(1, 0)` at a void of 1, at least as fast as `1 - void` falls, so that the last of
     the liquid has a finite velocity.
     """
     share = two_phase_share(phases.reduced_pressure)
-    if pipe.slip == HOMOGENEOUS or share == 0.0:
+    if pipe.slip == HOMOGENEOUS or everywhere(share == 0.0):
         return 1.0, 0.0
     if pipe.slip == GENERAL:
         c0, velocity = general(void, phases, pipe.diameter, pipe.sine)
     else:
-        c0, velocity = _called_drift(pipe, void, flux, phases)
+        c0, velocity = one_by_one(share != 0.0, (1.0, 0.0), _called_drift, pipe, void, flux, phases)
     extra = pipe.slip_extra + (share - 1.0) * (1.0 + pipe.slip_extra)
-    return c0 + extra * (c0 - 1.0), velocity + extra * velocity
+    return choose(share == 0.0, (1.0, 0.0), (c0 + extra * (c0 - 1.0), velocity + extra * velocity))
 
 
 @inlined
-def darcy_factor(pipe: Record, mass_flux: float, viscosity: float) -> float:
+def _called_darcy_factor(pipe: Record, reynolds: float) -> float:
+    return call(pipe.friction_address, (reynolds, pipe.roughness / pipe.diameter))[0]
+
+
+@kernel
+def darcy_factor(pipe: Record, mass_flux: Real, viscosity: Real) -> Real:
     if pipe.friction == CONSTANT:
         return pipe.friction_parameters[0]
     reynolds = mass_flux * pipe.diameter / viscosity
@@ -93,8 +101,10 @@ def darcy_factor(pipe: Record, mass_flux: float, viscosity: float) -> float:
     elif pipe.friction == BLASIUS:
         factor = blasius(reynolds)
     else:
-        factor = call(pipe.friction_address, (reynolds, pipe.roughness / pipe.diameter))[0]
-    return coil_factor(factor, reynolds, pipe.curvature) if pipe.curvature > 0.0 else factor
+        factor = one_by_one(True, 0.0, _called_darcy_factor, pipe, reynolds)
+    if pipe.curvature > 0.0:
+        return one_by_one(True, 0.0, coil_factor, factor, reynolds, pipe.curvature)
+    return factor
 
 
 @kernel
@@ -116,29 +126,30 @@ def _called_factor(
 
 
 @kernel
-def _homogeneous_factor(pipe: Record, quality: float, flux: float, phases: Phases) -> float:
+def _homogeneous_factor(pipe: Record, quality: Real, flux: Real, phases: Phases) -> Real:
     volume = quality / phases.gas_density + (1.0 - quality) / phases.liquid_density
     return darcy_factor(pipe, flux, mcadams_viscosity(quality, phases)) * volume
 
 
 @inlined
 def _two_phase_factor(
-    pipe: Record, quality: float, flux: float, direction: float, phases: Phases
-) -> float:
+    pipe: Record, is_mixed: Real, quality: Real, flux: Real, direction: Real, phases: Phases
+) -> Real:
     """Return the friction gradient of a mixture over `G^2 / (2 D)`."""
     if pipe.two_phase_friction == FRIEDEL:
         all_liquid = darcy_factor(pipe, flux, phases.liquid_viscosity)
         all_gas = darcy_factor(pipe, flux, phases.gas_viscosity)
-        ratio = all_gas / all_liquid if all_liquid > 0.0 else 1.0
+        ratio = choose(all_liquid > 0.0, all_gas / all_liquid, 1.0)
         multiplier = friedel(quality, flux, phases, pipe.diameter, ratio)
         return multiplier * all_liquid / phases.liquid_density
     if pipe.two_phase_friction == CALLED:
-        return _called_factor(pipe, quality, flux, direction, phases) / phases.liquid_density
+        factor = one_by_one(is_mixed, 0.0, _called_factor, pipe, quality, flux, direction, phases)
+        return factor / phases.liquid_density
     return _homogeneous_factor(pipe, quality, flux, phases)
 
 
 @kernel
-def wall_friction(pipe: Record, gas_flux: float, liquid_flux: float, phases: Phases) -> float:
+def wall_friction(pipe: Record, gas_flux: Real, liquid_flux: Real, phases: Phases) -> Real:
     """Return the friction gradient (Pa/m) for signed mass fluxes of the two phases.
 
     The correlations are for co-current flow. They are given the magnitudes of the two fluxes,
@@ -153,15 +164,21 @@ def wall_friction(pipe: Record, gas_flux: float, liquid_flux: float, phases: Pha
     flux = gas + liquid
     quality = gas / flux
     dynamic = (1.0 + pipe.friction_extra) * flux * (gas_flux + liquid_flux) / (2.0 * pipe.diameter)
-    if quality < 1e-20:
-        return darcy_factor(pipe, flux, phases.liquid_viscosity) * dynamic / phases.liquid_density
+    is_liquid, single = quality < LEAST_QUALITY, 0.0
+    if anywhere(is_liquid):
+        single = darcy_factor(pipe, flux, phases.liquid_viscosity) / phases.liquid_density
+        if everywhere(is_liquid):
+            return single * dynamic
     share, gradient = two_phase_share(phases.reduced_pressure), 0.0
-    if share > 0.0:
-        gradient = _two_phase_factor(pipe, quality, flux, math.copysign(1.0, dynamic), phases)
-    if share > 0.0 and pipe.two_phase_friction_extra != 0.0:
+    is_mixed = ~is_liquid & (share > 0.0)
+    if anywhere(is_mixed):
+        direction = math.copysign(1.0, dynamic)
+        gradient = _two_phase_factor(pipe, is_mixed, quality, flux, direction, phases)
+        gradient = choose(is_mixed, gradient, 0.0)
+    if pipe.two_phase_friction_extra != 0.0:
         gas_share = gas / (gas + liquid * phases.gas_density / phases.liquid_density)
         mixed = smooth_step(gas_share / FIRST_GAS) * smooth_step((1.0 - quality) / LAST_LIQUID)
         gradient *= 1.0 + pipe.two_phase_friction_extra * mixed
-    if share < 1.0:
+    if anywhere(share < 1.0):
         gradient += (1.0 - share) * (_homogeneous_factor(pipe, quality, flux, phases) - gradient)
-    return gradient * dynamic
+    return choose(is_liquid, single, gradient) * dynamic

@@ -10,8 +10,10 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-# A number in a kernel; from Python, a number or an array.
-Real = Any
+from voidwave.base.choices import Real as Real
+from voidwave.base.choices import choose as choose
+from voidwave.base.choices import everywhere as everywhere
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Each formula as Python calls it, and the plain function that Numba compiles in its place.
@@ -43,17 +45,3 @@ def formula(function: Function) -> Function:
     wrapper = on_arrays(function)
     FORMULAS.append((wrapper, function))
     return wrapper
-
-
-def choose(condition: Real, if_true: Real, if_false: Real) -> Real:
-    chosen: Real = np.where(condition, if_true, if_false)
-    return chosen[()]
-
-
-def everywhere(condition: Real) -> bool:
-    """Say whether a condition holds at every point, so that a formula can take a short cut."""
-    return bool(np.all(condition))
-
-
-FORMULAS.append((choose, lambda condition, if_true, if_false: if_true if condition else if_false))
-FORMULAS.append((everywhere, lambda condition: condition))

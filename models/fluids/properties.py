@@ -7,6 +7,7 @@ checks its range: beyond the table each carries on, and the caller decides what 
 import math
 
 from voidwave.base.jit import inlined, kernel
+from voidwave.base.simd.lanes import Index, Real, anywhere, as_wide, choose, everywhere, one_by_one
 from voidwave.models.fluids.layout import (
     BOILING_ENTHALPY,
     CRITICAL_WIDTH,
@@ -45,10 +46,10 @@ from voidwave.models.fluids.outside import (
     squeeze,
     superheated_liquid,
 )
+from voidwave.models.fluids.rows import across_eight
 from voidwave.models.fluids.splines import (
+    Four,
     across,
-    across_eight,
-    along,
     clamp,
     dot,
     locate,
@@ -65,19 +66,19 @@ ALL_TANGENT = 0.995
 
 
 @inlined
-def _coordinate(reduced: float) -> float:
+def _coordinate(reduced: Real) -> Real:
     """Return the coordinate of `layout`, with one logarithm."""
     beyond = (reduced - 1.0) / CRITICAL_WIDTH
     grown = abs(beyond) + math.sqrt(beyond * beyond + 1.0)
-    return math.log(reduced * grown if beyond > 0.0 else reduced / grown)
+    return math.log(choose(beyond > 0.0, reduced * grown, reduced / grown))
 
 
 @inlined
-def saturation(fluid: Fluid, pressure: float) -> Saturation:
+def saturation(fluid: Fluid, pressure: Real) -> Saturation:
     """Return both saturated phases. Beyond the table, only their volumes still change."""
     table = fluid.table
     if fluid.ideal:
-        return Saturation(
+        fixed = Saturation(
             table[TEMPERATURE],
             table[LIQUID_ENTHALPY],
             table[VAPOR_ENTHALPY],
@@ -86,11 +87,12 @@ def saturation(fluid: Fluid, pressure: float) -> Saturation:
             table[LIQUID_VISCOSITY],
             table[VAPOR_VISCOSITY],
             table[SURFACE_TENSION],
-            float(pressure),
+            1.0 * pressure,
             0.0,
             0,
             (0.0, 0.0, 0.0, 0.0),
         )
+        return as_wide(pressure, fixed)
     held = clamp(pressure, fluid.min_pressure, fluid.max_pressure)
     coordinate = _coordinate(held / fluid.critical_pressure)
     position = (coordinate - fluid.first_coordinate) * fluid.intervals_per_coordinate
@@ -99,7 +101,7 @@ def saturation(fluid: Fluid, pressure: float) -> Saturation:
     line = across_eight(table, start, blend)
     liquid_volume = line[LIQUID_VOLUME]
     vapor_volume = line[VAPOR_VOLUME] / held
-    if pressure != held:
+    if anywhere(pressure != held):
         compressibility = math.exp(across(table, start + LOG_COMPRESSIBILITY, blend))
         liquid_volume *= squeeze(compressibility * (pressure - held))[0]
         vapor_volume *= squeeze(pressure / held - 1.0)[0]
@@ -112,7 +114,7 @@ def saturation(fluid: Fluid, pressure: float) -> Saturation:
         line[LIQUID_VISCOSITY] ** 4,
         line[VAPOR_VISCOSITY] ** 4,
         line[SURFACE_TENSION] ** 4,
-        float(pressure),
+        1.0 * pressure,
         ONE_PHASE if fluid.never_boils else pressure / fluid.critical_pressure,
         start,
         blend,
@@ -120,12 +122,12 @@ def saturation(fluid: Fluid, pressure: float) -> Saturation:
 
 
 @inlined
-def _on_line(fluid: Fluid, sat: Saturation, column: int) -> float:
+def _on_line(fluid: Fluid, sat: Saturation, column: int) -> Real:
     return across(fluid.table, sat.row_start + column, sat.row_weights)
 
 
 @inlined
-def enthalpy_range(fluid: Fluid, sat: Saturation) -> tuple[float, float]:
+def enthalpy_range(fluid: Fluid, sat: Saturation) -> tuple[Real, Real]:
     """Return the enthalpies of the coldest and the hottest fluid at this pressure."""
     if fluid.ideal:
         return 0.0, math.inf
@@ -136,13 +138,13 @@ def enthalpy_range(fluid: Fluid, sat: Saturation) -> tuple[float, float]:
 
 
 @inlined
-def glide(fluid: Fluid, sat: Saturation) -> float:
+def glide(fluid: Fluid, sat: Saturation) -> Real:
     """Return the rise of temperature across the dome: that of a blend, or of a single phase."""
     return 0.0 if fluid.ideal else _on_line(fluid, sat, GLIDE)
 
 
 @inlined
-def _liquid_place(fluid: Fluid, sat: Saturation, enthalpy: float) -> tuple[float, float, float]:
+def _liquid_place(fluid: Fluid, sat: Saturation, enthalpy: Real) -> tuple[Real, Real, Real]:
     """Return the position on the isobar, its slope with enthalpy, and the enthalpy left over."""
     lowest = _on_line(fluid, sat, LOWEST_ENTHALPY)
     held = clamp(enthalpy, lowest, sat.liquid_enthalpy)
@@ -153,7 +155,7 @@ def _liquid_place(fluid: Fluid, sat: Saturation, enthalpy: float) -> tuple[float
 
 
 @inlined
-def _vapor_place(fluid: Fluid, sat: Saturation, enthalpy: float) -> tuple[float, float, float]:
+def _vapor_place(fluid: Fluid, sat: Saturation, enthalpy: Real) -> tuple[Real, Real, Real]:
     """Return the position on the isobar, its slope with enthalpy, and the enthalpy left over."""
     highest = _on_line(fluid, sat, HIGHEST_ENTHALPY)
     held = clamp(enthalpy, sat.vapor_enthalpy, highest)
@@ -167,7 +169,7 @@ def _vapor_place(fluid: Fluid, sat: Saturation, enthalpy: float) -> tuple[float,
 
 
 @inlined
-def _flow(fluid: Fluid, sat: Saturation, block: int, position: float) -> tuple[float, float, float]:
+def _flow(fluid: Fluid, sat: Saturation, block: Index, position: Real) -> tuple[Real, Real, Real]:
     """Return volume, its slope with position, and viscosity, as ratios to saturation."""
     interval, fraction = locate(position, INTERVALS)
     start = sat.row_start + block + interval * FLOW_COLUMNS
@@ -195,28 +197,33 @@ def _nearly_critical_liquid(fluid: Fluid, sat: Saturation, enthalpy: float) -> P
 
 
 @inlined
-def liquid(fluid: Fluid, sat: Saturation, enthalpy: float) -> Phase:
+def liquid(fluid: Fluid, sat: Saturation, enthalpy: Real) -> Phase:
     """Return the liquid. Below the table it is the coldest liquid; above, it is superheated."""
+    phase = as_wide(enthalpy, Phase(sat.liquid_volume, 0.0, sat.liquid_viscosity))
     if fluid.ideal:
-        return Phase(sat.liquid_volume, 0.0, sat.liquid_viscosity)
-    if enthalpy > sat.liquid_enthalpy:
-        if sat.reduced_pressure > LAST_SATURATED:
-            return _nearly_critical_liquid(fluid, sat, enthalpy)
-        return superheated_liquid(fluid, sat, enthalpy)
-    position, rate, excess = _liquid_place(fluid, sat, enthalpy)
-    volume, slope, viscosity = _flow(fluid, sat, LIQUID_FLOW, position)
-    return Phase(
-        sat.liquid_volume * volume,
-        sat.liquid_volume * slope * rate if excess == 0.0 else 0.0,
-        sat.liquid_viscosity * viscosity,
-    )
+        return phase
+    is_hot = enthalpy > sat.liquid_enthalpy
+    if not everywhere(is_hot):
+        position, rate, excess = _liquid_place(fluid, sat, enthalpy)
+        volume, slope, viscosity = _flow(fluid, sat, LIQUID_FLOW, position)
+        phase = Phase(
+            sat.liquid_volume * volume,
+            choose(excess == 0.0, sat.liquid_volume * slope * rate, 0.0),
+            sat.liquid_viscosity * viscosity,
+        )
+    is_critical = is_hot & (sat.reduced_pressure > LAST_SATURATED)
+    if anywhere(is_hot & ~is_critical):
+        phase = choose(is_hot, superheated_liquid(fluid, sat, enthalpy), phase)
+    if anywhere(is_critical):
+        phase = one_by_one(is_critical, phase, _nearly_critical_liquid, fluid, sat, enthalpy)
+    return phase
 
 
 @inlined
-def vapor(fluid: Fluid, sat: Saturation, enthalpy: float) -> Phase:
+def vapor(fluid: Fluid, sat: Saturation, enthalpy: Real) -> Phase:
     """Return the vapour. Beyond either edge of the table, its volume follows the tangent."""
     if fluid.ideal:
-        return Phase(sat.vapor_volume, 0.0, sat.vapor_viscosity)
+        return as_wide(enthalpy, Phase(sat.vapor_volume, 0.0, sat.vapor_viscosity))
     position, rate, excess = _vapor_place(fluid, sat, enthalpy)
     volume, slope, viscosity = _flow(fluid, sat, VAPOR_FLOW, position)
     volume, bend = continued(volume, slope * rate * excess)
@@ -227,31 +234,50 @@ def vapor(fluid: Fluid, sat: Saturation, enthalpy: float) -> Phase:
     )
 
 
-@kernel
-def _heat(fluid: Fluid, sat: Saturation, column: int, position: float) -> tuple[float, float]:
-    """Return one column of a heat block, and its slope with position."""
+@inlined
+def _heat_place(fluid: Fluid, sat: Saturation, enthalpy: Real, is_vapor: Real) -> Four:
+    """Return the heat block of either phase, and then its place as `_liquid_place` does."""
+    place = as_wide(enthalpy, (0.0, 0.0, 0.0))
+    if not everywhere(is_vapor):
+        place = _liquid_place(fluid, sat, enthalpy)
+    if anywhere(is_vapor):
+        place = choose(is_vapor, _vapor_place(fluid, sat, enthalpy), place)
+    return choose(is_vapor, VAPOR_HEAT, LIQUID_HEAT), place[0], place[1], place[2]
+
+
+@inlined
+def _heat(fluid: Fluid, sat: Saturation, block: Index, position: Real) -> tuple[Four, Real]:
+    """Return the columns of a heat block, and the slope of its superheat with position."""
     interval, fraction = locate(position, INTERVALS)
-    start = sat.row_start + column + interval * HEAT_COLUMNS
-    coefficients = along(fluid.table, start, HEAT_COLUMNS, sat.row_weights)
-    return dot(coefficients, weights(fraction)), dot(coefficients, slope_weights(fraction))
+    start, blend = sat.row_start + block + interval * HEAT_COLUMNS, weights(fraction)
+    groups = across_eight(fluid.table, start, sat.row_weights)
+    both = groups + across_eight(fluid.table, start + 2 * HEAT_COLUMNS, sat.row_weights)
+    superheats = both[0::4]
+    columns = (
+        dot(superheats, blend),
+        dot(both[1::4], blend),
+        dot(both[2::4], blend),
+        dot(both[3::4], blend),
+    )
+    return columns, dot(superheats, slope_weights(fraction))
 
 
 @kernel
-def temperature(fluid: Fluid, sat: Saturation, enthalpy: float) -> float:
+def temperature(fluid: Fluid, sat: Saturation, enthalpy: Real) -> Real:
     """Return the equilibrium temperature."""
-    if sat.liquid_enthalpy <= enthalpy <= sat.vapor_enthalpy:
-        quality = (enthalpy - sat.liquid_enthalpy) / (sat.vapor_enthalpy - sat.liquid_enthalpy)
-        return sat.temperature + quality * glide(fluid, sat)
-    if enthalpy > sat.vapor_enthalpy:
-        if fluid.ideal:
-            return sat.temperature + (enthalpy - sat.vapor_enthalpy) / fluid.heat_capacity
-        block, (position, rate, excess) = VAPOR_HEAT, _vapor_place(fluid, sat, enthalpy)
-    else:
-        if fluid.ideal:
-            return enthalpy / fluid.heat_capacity
-        block, (position, rate, excess) = LIQUID_HEAT, _liquid_place(fluid, sat, enthalpy)
-    superheat, slope = _heat(fluid, sat, block + SUPERHEAT, position)
-    return continued(sat.temperature + superheat, slope * rate * excess)[0]
+    is_vapor = enthalpy > sat.vapor_enthalpy
+    is_mixed = (sat.liquid_enthalpy <= enthalpy) & ~is_vapor
+    quality = (enthalpy - sat.liquid_enthalpy) / (sat.vapor_enthalpy - sat.liquid_enthalpy)
+    mixed = sat.temperature + quality * glide(fluid, sat)
+    if everywhere(is_mixed):
+        return mixed
+    if fluid.ideal:
+        hot = sat.temperature + (enthalpy - sat.vapor_enthalpy) / fluid.heat_capacity
+        return choose(is_mixed, mixed, choose(is_vapor, hot, enthalpy / fluid.heat_capacity))
+    block, position, rate, excess = _heat_place(fluid, sat, enthalpy, is_vapor)
+    columns, slope = _heat(fluid, sat, block, position)
+    single = continued(sat.temperature + columns[SUPERHEAT], slope * rate * excess)[0]
+    return choose(is_mixed, mixed, single)
 
 
 @kernel
@@ -269,8 +295,9 @@ def enthalpy_at(fluid: Fluid, sat: Saturation, temperature: float) -> float:
         share = superheat / glide(fluid, sat)
         return sat.liquid_enthalpy + share * (sat.vapor_enthalpy - sat.liquid_enthalpy)
     lowest, highest = _on_line(fluid, sat, LOWEST_ENTHALPY), _on_line(fluid, sat, HIGHEST_ENTHALPY)
-    column = (VAPOR_HEAT if is_vapor else LIQUID_HEAT) + SUPERHEAT
-    farthest, slope = _heat(fluid, sat, column, float(INTERVALS))
+    block = VAPOR_HEAT if is_vapor else LIQUID_HEAT
+    columns, slope = _heat(fluid, sat, block, float(INTERVALS))
+    farthest = columns[SUPERHEAT]
     if abs(superheat) >= abs(farthest):
         rate = (
             _vapor_place(fluid, sat, highest) if is_vapor else _liquid_place(fluid, sat, lowest)
@@ -282,8 +309,8 @@ def enthalpy_at(fluid: Fluid, sat: Saturation, temperature: float) -> float:
     near, far = 0.0, float(INTERVALS)
     position = far * superheat / farthest
     for _ in range(60):
-        value, slope = _heat(fluid, sat, column, position)
-        step = (superheat - value) / slope
+        columns, slope = _heat(fluid, sat, block, position)
+        step = (superheat - columns[SUPERHEAT]) / slope
         if not abs(step) > 1e-9:
             position += step
             break
@@ -297,30 +324,37 @@ def enthalpy_at(fluid: Fluid, sat: Saturation, temperature: float) -> float:
 
 
 @inlined
-def saturated_thermal(fluid: Fluid, sat: Saturation) -> tuple[float, float]:
+def _at_saturation(fluid: Fluid, sat: Saturation, column: int) -> Real:
+    """Return a column of a heat block at its start, where three coefficients have any weight."""
+    total, blend = as_wide(sat.pressure, 0.0), weights(0.0)
+    for group in range(3):
+        total += blend[group] * _on_line(fluid, sat, column + group * HEAT_COLUMNS)
+    return total
+
+
+@inlined
+def saturated_thermal(fluid: Fluid, sat: Saturation) -> tuple[Real, Real]:
     """Return the saturated liquid's heat capacity and conductivity, faster than `thermal` does."""
     if fluid.ideal:
         return fluid.heat_capacity, fluid.liquid_conductivity
     return (
-        math.exp(_heat(fluid, sat, LIQUID_HEAT + LOG_HEAT_CAPACITY, 0.0)[0]),
-        math.exp(_heat(fluid, sat, LIQUID_HEAT + LOG_CONDUCTIVITY, 0.0)[0]),
+        math.exp(_at_saturation(fluid, sat, LIQUID_HEAT + LOG_HEAT_CAPACITY)),
+        math.exp(_at_saturation(fluid, sat, LIQUID_HEAT + LOG_CONDUCTIVITY)),
     )
 
 
 @kernel
-def thermal(fluid: Fluid, sat: Saturation, enthalpy: float) -> tuple[float, float, float]:
+def thermal(fluid: Fluid, sat: Saturation, enthalpy: Real) -> tuple[Real, Real, Real]:
     """Return heat capacity, conductivity and expansion coefficient of the nearer single phase."""
     is_liquid = enthalpy < 0.5 * (sat.liquid_enthalpy + sat.vapor_enthalpy)
     if fluid.ideal:
-        conductivity = fluid.liquid_conductivity if is_liquid else fluid.vapor_conductivity
-        return fluid.heat_capacity, conductivity, 0.0
-    if is_liquid:
-        block, position = LIQUID_HEAT, _liquid_place(fluid, sat, enthalpy)[0]
-    else:
-        block, position = VAPOR_HEAT, _vapor_place(fluid, sat, enthalpy)[0]
-    heat_capacity = math.exp(_heat(fluid, sat, block + LOG_HEAT_CAPACITY, position)[0])
+        conductivity = choose(is_liquid, fluid.liquid_conductivity, fluid.vapor_conductivity)
+        return as_wide(enthalpy, (fluid.heat_capacity, conductivity, 0.0))
+    block, position, _, _ = _heat_place(fluid, sat, enthalpy, ~is_liquid)
+    columns = _heat(fluid, sat, block, position)[0]
+    heat_capacity = math.exp(columns[LOG_HEAT_CAPACITY])
     return (
         heat_capacity,
-        math.exp(_heat(fluid, sat, block + LOG_CONDUCTIVITY, position)[0]),
-        heat_capacity * _heat(fluid, sat, block + EXPANSION_PER_ENTHALPY, position)[0],
+        math.exp(columns[LOG_CONDUCTIVITY]),
+        heat_capacity * columns[EXPANSION_PER_ENTHALPY],
     )

@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from voidwave.base.choices import Real
+
 
 class Fluid(NamedTuple):
     """A fluid as kernels see it. Ideal and real fluids share this one compiled type."""
@@ -32,23 +34,23 @@ class Fluid(NamedTuple):
 class Saturation(NamedTuple):
     """Both saturated phases at one pressure, and that pressure's place in the table."""
 
-    temperature: float
-    liquid_enthalpy: float
-    vapor_enthalpy: float
-    liquid_volume: float
-    vapor_volume: float
-    liquid_viscosity: float
-    vapor_viscosity: float
-    surface_tension: float
-    pressure: float
-    reduced_pressure: float  # 0 for the ideal fluid, and supercritical for one that never boils
-    row_start: int
-    row_weights: tuple[float, float, float, float]
+    temperature: Real
+    liquid_enthalpy: Real
+    vapor_enthalpy: Real
+    liquid_volume: Real
+    vapor_volume: Real
+    liquid_viscosity: Real
+    vapor_viscosity: Real
+    surface_tension: Real
+    pressure: Real
+    reduced_pressure: Real  # 0 for the ideal fluid, and supercritical for one that never boils
+    row_start: Real  # an integer
+    row_weights: tuple[Real, Real, Real, Real]
 
 
 class Phase(NamedTuple):
     """One phase at a pressure and an enthalpy."""
 
-    volume: float
-    volume_slope: float  # dv/dh at constant pressure
-    viscosity: float
+    volume: Real
+    volume_slope: Real  # dv/dh at constant pressure
+    viscosity: Real

@@ -1,4 +1,4 @@
-"""The heat flux from a wall into the fluid, as one smooth function of the wall's temperature.
+"""The boiling curve: the heat flux into the fluid, as a smooth function of the wall's temperature.
 
     flux |           critical ____
          |                   /    `.  transition          . dry wall
@@ -11,13 +11,14 @@
 
 A share of the wall, `wetness`, follows this curve, and the rest sees only gas. docs/heat.md gives
 the sources, and says which widths are numerical choices. Just above the critical pressure, the
-whole curve gives way to that of `one_phase`.
+whole curve gives way to that of `one_phase`. `wall_flux` reads a curve, either way.
 """
 
 import math
 from typing import NamedTuple
 
 from voidwave.base.jit import inlined, kernel
+from voidwave.base.simd.lanes import Real, anywhere, as_wide, choose, everywhere, one_by_one
 from voidwave.models.closures.codes import BIASI, MIROPOLSKII
 from voidwave.models.constants import GRAVITY
 from voidwave.models.fluids.critical import two_phase_share
@@ -36,7 +37,7 @@ from voidwave.models.heat.convection import (
     shah,
 )
 from voidwave.models.heat.critical_flux import critical_flux, film_share, matching_water
-from voidwave.models.heat.one_phase import OnePhase, no_phase, one_phase, one_phase_flux
+from voidwave.models.heat.one_phase import OnePhase, no_phase, one_phase
 from voidwave.models.smooth import clamp, smooth_positive, smooth_step
 
 GAS_CONSTANT = 8.314462618
@@ -44,13 +45,8 @@ WATER_CRITICAL_PRESSURE = 22.064e6
 DRYING_SHARE = 0.1  # the liquid's share of the mass below which the wall starts to dry
 FLOODING = 3.1  # Kutateladze number
 PEAK_ROUNDING = 0.1  # of the critical flux
-# Past the peak, the curve keeps this share of the dry wall's slope. Where the falling part is
-# wide, it therefore still rises, and dryout takes a few percent of quality with no jump.
-PLATEAU_SLOPE = 0.25
 TRANSITION_WIDTH = 0.35  # of the saturation temperature, and four times that in annular flow
-CONDENSING_ONSET = 0.5  # K
 FILM_SCALE = 20.0  # K of wall superheat over which the gas's properties start to change
-FARTHEST = 1e6  # K
 JUST_BOILING = 1e-9  # K of superheat: the least for which a curve includes its critical flux
 
 
@@ -66,40 +62,40 @@ class Crisis(NamedTuple):
 class Curve(NamedTuple):
     """All that the heat flux depends on, apart from the wall's temperature."""
 
-    critical_flux: float  # W/m2; zero on a dry wall
-    saturation_temperature: float
-    liquid_temperature: float
-    gas_temperature: float
-    wetness: float
-    stripped: float  # the share of the wall that is dry though droplets pass it
-    wet_coefficient: float  # convection to the liquid, sped up by the vapour
-    free: float  # see `free_convection`
-    nucleation: float  # the nucleate flux is (nucleation * superheat)^COOPER_EXPONENT
-    onset_flux: float  # that flux at the onset of boiling
-    peak_flux: float  # of the wet share
-    peak_superheat: float  # where the curve starts to fall
-    transition_width: float
-    gas_coefficient: float
-    film_exponent: float  # of the gas coefficient's change as the wall heats the gas beside it
-    film_boiling: float  # times superheat^(3/4)
-    condensing: float  # 1 where there is saturated vapour to condense
-    shear_coefficient: float
-    drained_film: float  # times subcooling^(-1/4), a coefficient
-    prandtl: float  # of the liquid
-    share: float  # of the flux that follows all this, and not `bulk`
+    critical_flux: Real  # W/m2; zero on a dry wall
+    saturation_temperature: Real
+    liquid_temperature: Real
+    gas_temperature: Real
+    wetness: Real
+    stripped: Real  # the share of the wall that is dry though droplets pass it
+    wet_coefficient: Real  # convection to the liquid, sped up by the vapour
+    free: Real  # see `free_convection`
+    nucleation: Real  # the nucleate flux is (nucleation * superheat)^COOPER_EXPONENT
+    onset_flux: Real  # that flux at the onset of boiling
+    peak_flux: Real  # of the wet share
+    peak_superheat: Real  # where the curve starts to fall
+    transition_width: Real
+    gas_coefficient: Real
+    film_exponent: Real  # of the gas coefficient's change as the wall heats the gas beside it
+    film_boiling: Real  # times superheat^(3/4)
+    condensing: Real  # 1 where there is saturated vapour to condense
+    shear_coefficient: Real
+    drained_film: Real  # times subcooling^(-1/4), a coefficient
+    prandtl: Real  # of the liquid
+    share: Real  # of the flux that follows all this, and not `bulk`
     bulk: OnePhase
 
 
 @inlined
-def _one_sided(value: float, width: float) -> float:
+def one_sided(value: Real, width: Real) -> Real:
     """Return max(value, 0), with all the rounding between 0 and `width`."""
     return value * smooth_step(value / width)
 
 
 @kernel
 def _phase(
-    fluid: Fluid, sat: Saturation, enthalpy: float, is_liquid: bool
-) -> tuple[float, float, float, float, float, float]:
+    fluid: Fluid, sat: Saturation, enthalpy: Real, is_liquid: bool
+) -> tuple[Real, Real, Real, Real, Real, Real]:
     """Return temperature, volume, viscosity, heat capacity, conductivity and expansion.
 
     A metastable phase has the saturated one's properties, but a temperature of its own.
@@ -107,17 +103,16 @@ def _phase(
     width = 1e-3 * (sat.vapor_enthalpy - sat.liquid_enthalpy)
     if is_liquid:
         beyond = enthalpy - sat.liquid_enthalpy
-        held = sat.liquid_enthalpy - _one_sided(-beyond, width)
+        held = sat.liquid_enthalpy - one_sided(-beyond, width)
         phase, is_stable = liquid(fluid, sat, held), beyond < 0.0
     else:
         beyond = enthalpy - sat.vapor_enthalpy
-        held = sat.vapor_enthalpy + _one_sided(beyond, width)
+        held = sat.vapor_enthalpy + one_sided(beyond, width)
         phase, is_stable = vapor(fluid, sat, held), beyond > 0.0
     heat_capacity, conductivity, expansion = thermal(fluid, sat, held)
-    if is_stable:
-        own = temperature(fluid, sat, enthalpy)
-    else:
-        own = sat.temperature + beyond / heat_capacity + (0.0 if is_liquid else glide(fluid, sat))
+    own = sat.temperature + beyond / heat_capacity + (0.0 if is_liquid else glide(fluid, sat))
+    if anywhere(is_stable):
+        own = choose(is_stable, temperature(fluid, sat, enthalpy), own)
     return own, phase.volume, phase.viscosity, heat_capacity, conductivity, expansion
 
 
@@ -135,8 +130,8 @@ def convection(
 
 @kernel
 def _gas_side(
-    fluid: Fluid, sat: Saturation, bore: Bore, mass_flux: float, enthalpy: float, mist: float
-) -> tuple[float, float, float, float]:
+    fluid: Fluid, sat: Saturation, bore: Bore, mass_flux: Real, enthalpy: Real, mist: Real
+) -> tuple[Real, Real, Real, Real]:
     """Return the gas's temperature, coefficient and `film_exponent`, and `k^3 / (mu v)`.
 
     The coefficient is wanted with properties midway between wall and gas. It is found in the bulk
@@ -147,18 +142,18 @@ def _gas_side(
     coefficient = duct_coefficient(bore, mass_flux, viscosity, capacity, conductivity)
     film_group = conductivity**3 / (viscosity * volume)
     if fluid.ideal:
-        return bulk, coefficient, 0.0, film_group
+        return as_wide(bulk, (bulk, coefficient, 0.0, film_group))
     step = 1.5 * GAS_CONSTANT * sat.temperature / fluid.molar_mass
-    hotter = sat.vapor_enthalpy + step + _one_sided(enthalpy - sat.vapor_enthalpy, 0.01 * step)
+    hotter = sat.vapor_enthalpy + step + one_sided(enthalpy - sat.vapor_enthalpy, 0.01 * step)
     film, hot_volume, hot_viscosity, capacity, hot_conductivity, _ = _phase(
         fluid, sat, hotter, False
     )
     exponent, reach = 0.0, max(film - bulk, 0.1) / FILM_SCALE
-    if mist < 1.0:
+    if anywhere(mist < 1.0):
         swept = mass_flux * volume / hot_volume
         hot = duct_coefficient(bore, swept, hot_viscosity, capacity, hot_conductivity)
         exponent += (1.0 - mist) * math.log(hot / coefficient) / math.log(1.0 + 2.0 * reach)
-    if mist > 0.0:
+    if anywhere(mist > 0.0):
         capacity *= hot_viscosity * conductivity / (hot_conductivity * viscosity)
         hot = duct_coefficient(bore, mass_flux, viscosity, capacity, conductivity)
         exponent += mist * math.log(hot / coefficient) / math.log(1.0 + reach)
@@ -167,7 +162,7 @@ def _gas_side(
 
 
 @inlined
-def _reduced_pressure(fluid: Fluid, sat: Saturation, density_ratio: float) -> float:
+def _reduced_pressure(fluid: Fluid, sat: Saturation, density_ratio: Real) -> Real:
     """The ideal fluid has that of water at its own density ratio."""
     if fluid.ideal:
         return matching_water(density_ratio)[0] / WATER_CRITICAL_PRESSURE
@@ -187,11 +182,11 @@ def curve_between(
     sat: Saturation,
     bore: Bore,
     crisis: Crisis,
-    mass_flux: float,
-    quality: float,
-    void: float,
-    enthalpies: tuple[float, float],
-    superheats: tuple[float, float],
+    mass_flux: Real,
+    quality: Real,
+    void: Real,
+    enthalpies: tuple[Real, Real],
+    superheats: tuple[Real, Real],
 ) -> Curve:
     """Return `boiling_curve` for a wall whose superheat lies between two bounds.
 
@@ -201,15 +196,17 @@ def curve_between(
     liquid_enthalpy, gas_enthalpy = enthalpies
     coldest, hottest = superheats
     latent_heat = sat.vapor_enthalpy - sat.liquid_enthalpy
-    share, alone = two_phase_share(sat.reduced_pressure), no_phase()
-    if share < 1.0:
-        alone = one_phase(fluid, sat, bore, mass_flux, sat.liquid_enthalpy + quality * latent_heat)
-        if share == 0.0:
-            return _without_boiling(sat, alone)
+    share, alone = two_phase_share(sat.reduced_pressure), as_wide(quality, no_phase())
+    if anywhere(share < 1.0):
+        mixed = sat.liquid_enthalpy + quality * latent_heat
+        alone = one_by_one(share < 1.0, alone, one_phase, fluid, sat, bore, mass_flux, mixed)
+    plain = as_wide(quality, _without_boiling(sat, alone))
+    if everywhere(share == 0.0):
+        return plain
     ratio = min(sat.liquid_volume / sat.vapor_volume, 0.999)
     buoyancy = GRAVITY * (1.0 - ratio) / sat.liquid_volume
     void, quality = clamp(void, 0.0, 1.0), clamp(quality, -100.0, 100.0)
-    vapor_share = 1.0 - _one_sided(1.0 - _one_sided(quality, 0.005), 0.005)
+    vapor_share = 1.0 - one_sided(1.0 - one_sided(quality, 0.005), 0.005)
     liquid_share = (1.0 - void) / (1.0 - void + void * ratio)
     # Well above the flooding speed the film travels with the gas, and only what flows can wet.
     flooding = FLOODING * math.sqrt(math.sqrt(sat.surface_tension * buoyancy) / sat.vapor_volume)
@@ -217,7 +214,7 @@ def curve_between(
     wetting = liquid_share - smooth_positive(liquid_share - carried, 0.5 * liquid_share)
     laden, closure = smooth_step(wetting / DRYING_SHARE) ** 2, crisis.critical_heat_flux
     wetness = laden * film_share(closure, sat, ratio, bore, mass_flux, vapor_share)
-    subcooling = _one_sided((sat.liquid_enthalpy - liquid_enthalpy) / latent_heat, 1e-3)
+    subcooling = one_sided((sat.liquid_enthalpy - liquid_enthalpy) / latent_heat, 1e-3)
 
     bulk, volume, viscosity, capacity, conductivity, expansion = _phase(
         fluid, sat, liquid_enthalpy, True
@@ -230,15 +227,15 @@ def curve_between(
     wet = enhancement * all_liquid
 
     nucleation = onset_flux = peak = peak_superheat = 0.0
-    may_be_dry = wetness < 1.0
-    if hottest > 0.0 and wetness > 0.0:
+    may_be_dry, may_boil = wetness < 1.0, (hottest > 0.0) & (wetness > 0.0)
+    if anywhere(may_boil):
         nucleation = cooper(_reduced_pressure(fluid, sat, ratio), fluid.molar_mass)
         nucleation *= suppression ** (1 / COOPER_EXPONENT)
         # Boiling starts where convection meets Davis and Anderson's (1966) flux for a growing
         # bubble, k hfg superheat^2 / (8 sigma Tsat vg).
         growth = conductivity * latent_heat / (8.0 * sat.surface_tension * sat.temperature)
         reach = 0.5 * wet * sat.vapor_volume / growth
-        cold = _one_sided(sat.temperature - bulk, 0.1)
+        cold = one_sided(sat.temperature - bulk, 0.1)
         onset = reach + math.sqrt(reach * (reach + 2.0 * cold))
         onset_flux = (nucleation * onset) ** COOPER_EXPONENT
 
@@ -252,32 +249,42 @@ def curve_between(
         # Within both bounds, the two fluxes together stay below the rounding of the peak.
         excess = hottest + sat.temperature - bulk
         convected_cubed = (wet**3 + free * abs(excess)) * excess**3
-        may_be_dry |= hottest > 0.8 * peak_superheat or convected_cubed > (0.7 * peak) ** 3
+        is_near_peak = (hottest > 0.8 * peak_superheat) | (convected_cubed > (0.7 * peak) ** 3)
+        may_be_dry |= may_boil & is_near_peak
+        nucleation, onset_flux, peak, peak_superheat = choose(
+            may_boil, (nucleation, onset_flux, peak, peak_superheat), (0.0, 0.0, 0.0, 0.0)
+        )
 
     gas, gas_coefficient, film_exponent, film_boiling = sat.temperature, 0.0, 0.0, 0.0
-    if may_be_dry:
+    if anywhere(may_be_dry):
         # Dougall and Rohsenow (1963): the gas sweeps a dry wall at the speed of the mixture.
         droplets = laden * (1.0 - vapor_share)
         gas_flux = mass_flux * (1.0 - droplets * (1.0 - ratio))
-        mist = laden if crisis.film_boiling == MIROPOLSKII else 0.0
+        mist = laden * (crisis.film_boiling == MIROPOLSKII)
         gas, gas_coefficient, film_exponent, film_group = _gas_side(
             fluid, sat, bore, gas_flux, gas_enthalpy, mist
         )
         gas_coefficient *= 1.0 + laden * (crisis.film_multiplier - 1.0)
-        if mist > 0.0:
-            gas_coefficient *= miropolskii(droplets, ratio)
+        if anywhere(mist > 0.0):
+            gas_coefficient *= choose(mist > 0.0, miropolskii(droplets, ratio), 1.0)
         # Bromley's (1950) vapour film, over the length of a Taylor wave.
         wavelength = 2.0 * math.pi * math.sqrt(sat.surface_tension / buoyancy)
         film_boiling = 0.62 * math.sqrt(math.sqrt(film_group * buoyancy * latent_heat / wavelength))
+        gas, gas_coefficient, film_exponent, film_boiling = choose(
+            may_be_dry,
+            (gas, gas_coefficient, film_exponent, film_boiling),
+            (sat.temperature, 0.0, 0.0, 0.0),
+        )
 
     condensing = shear = drained = 0.0
-    if coldest < bulk - sat.temperature and void > 0.0:
-        condensing = smooth_step(void / 0.1) * smooth_step(1.0 - subcooling / 0.1)
+    may_condense = (coldest < bulk - sat.temperature) & (void > 0.0)
+    if anywhere(may_condense):
+        condensing = may_condense * smooth_step(void / 0.1) * smooth_step(1.0 - subcooling / 0.1)
         shear = all_liquid * shah(vapor_share, _reduced_pressure(fluid, sat, ratio))
         # Nusselt's film draining round the tube, with Jaster and Kosky's (1976) void^(3/4).
         drainage = buoyancy * latent_heat * (conductivity * void) ** 3 / (viscosity * diameter)
         drained = 0.728 * math.sqrt(math.sqrt(drainage / sat.liquid_volume))
-    return Curve(
+    boiling = Curve(
         wetness * peak,
         sat.temperature,
         bulk,
@@ -301,6 +308,7 @@ def curve_between(
         share,
         alone,
     )
+    return choose(share == 0.0, plain, boiling)
 
 
 @kernel
@@ -318,110 +326,3 @@ def boiling_curve(
     """Return the curve at one place. `mass_flux` is a magnitude, `quality` the equilibrium one."""
     enthalpies, everywhere = (liquid_enthalpy, gas_enthalpy), (-math.inf, math.inf)
     return curve_between(fluid, sat, bore, crisis, mass_flux, quality, void, enthalpies, everywhere)
-
-
-@inlined
-def _gas_flux(curve: Curve, wall_temperature: float) -> float:
-    excess = wall_temperature - curve.gas_temperature
-    if excess <= 0.0:
-        return curve.gas_coefficient * excess
-    return curve.gas_coefficient * excess * (1.0 + excess / FILM_SCALE) ** curve.film_exponent
-
-
-@inlined
-def _wet_flux(curve: Curve, wall_temperature: float) -> float:
-    excess = wall_temperature - curve.liquid_temperature
-    flux = mixed_convection(curve.wet_coefficient, curve.free, excess) * excess
-    superheat = wall_temperature - curve.saturation_temperature
-    if superheat <= 0.0 or flux <= 0.0 or curve.peak_flux == 0.0:
-        return flux
-    # Bergles and Rohsenow's (1964) sum leaves convection with its slope. Boiling fades with
-    # convection, where a superheated liquid is as hot as the wall.
-    nucleate = (curve.nucleation * superheat) ** COOPER_EXPONENT - curve.onset_flux
-    if nucleate > 0.0:
-        nucleate *= smooth_step(2.0 * excess / superheat)
-        flux = math.sqrt(flux * flux + nucleate * nucleate)
-    crisis = flux / curve.peak_flux - (1.0 - PEAK_ROUNDING)
-    if crisis <= 0.0:
-        return flux
-
-    rounding = PEAK_ROUNDING * curve.peak_flux
-    contact = curve.peak_flux - smooth_positive(curve.peak_flux - flux, rounding)
-    fallen = max(superheat - curve.peak_superheat, 0.0) / curve.transition_width
-    contact *= 1.0 - smooth_step(fallen * fallen)
-    film = curve.film_boiling * math.sqrt(superheat * math.sqrt(superheat))
-    dry = smooth_step(crisis / 0.6) * (_gas_flux(curve, wall_temperature) + film)
-    overtaking = smooth_positive((1.0 - PLATEAU_SLOPE) * dry - contact, 0.2 * contact)
-    return contact + PLATEAU_SLOPE * dry + overtaking
-
-
-@kernel
-def heat_flux(fluid: Fluid, curve: Curve, wall_temperature: float) -> float:
-    """Return the flux into the fluid, in W/m2.
-
-    A wall below saturation condenses vapour even where there is no liquid yet.
-    """
-    wall_temperature = clamp(wall_temperature, -FARTHEST, FARTHEST)
-    flux = alone = 0.0
-    if curve.share < 1.0:
-        alone = (1.0 - curve.share) * one_phase_flux(fluid, curve.bulk, wall_temperature)
-        if curve.share == 0.0:
-            return alone
-    if curve.wetness > 0.0:
-        flux += curve.wetness * _wet_flux(curve, wall_temperature)
-    if curve.wetness < 1.0:
-        flux += (1.0 - curve.wetness) * _gas_flux(curve, wall_temperature)
-    chill = curve.liquid_temperature - wall_temperature
-    if chill > 0.0 and curve.condensing > 0.0:
-        film = math.sqrt(math.sqrt(curve.shear_coefficient**4 + curve.drained_film**4 / chill))
-        gain = mixed_convection(film, curve.free, chill)
-        gain -= curve.wetness * mixed_convection(curve.wet_coefficient, curve.free, chill)
-        gain -= curve.stripped * curve.gas_coefficient
-        flux -= curve.condensing * gain * _one_sided(chill, CONDENSING_ONSET)
-    return curve.share * flux + alone
-
-
-@kernel
-def wall_temperature(fluid: Fluid, curve: Curve, flux: float) -> float:
-    """Return the lowest temperature that gives this flux: the one a wall reaches from rest."""
-    low, step = min(curve.liquid_temperature, curve.gas_temperature), 1.0
-    if curve.wetness == 1.0 and 0.0 < flux < (1.0 - PEAK_ROUNDING) * curve.peak_flux:
-        # Convection alone, or boiling alone, needs a little more than both together.
-        boiling = (flux + curve.onset_flux) ** (1 / COOPER_EXPONENT) / curve.nucleation
-        low = curve.liquid_temperature + flux / curve.wet_coefficient
-        low, step = min(low, curve.saturation_temperature + boiling), 0.05 * boiling
-    high = low
-    low_gap = high_gap = heat_flux(fluid, curve, low) - flux
-    if abs(low_gap) <= 1e-9 * abs(flux):
-        return low
-    while low_gap > 0.0 and step < FARTHEST:
-        high, high_gap = low, low_gap
-        low, step = low - step, 4.0 * step
-        low_gap = heat_flux(fluid, curve, low) - flux
-    # Short steps over the hump, so as not to pass it by.
-    peak = curve.saturation_temperature + curve.peak_superheat
-    while high_gap < 0.0 and step < FARTHEST:
-        low, low_gap = high, high_gap
-        if high < peak:
-            high, step = min(high + step, peak), 4.0 * step
-        elif high < peak + curve.transition_width:
-            step = max(curve.transition_width / 32.0, 1e-3)
-            high += step
-        else:
-            high, step = high + step, 4.0 * step
-        high_gap = heat_flux(fluid, curve, high) - flux
-    if not low_gap < 0.0 < high_gap:
-        return low if abs(low_gap) < abs(high_gap) else high
-
-    # False position, by the Illinois rule.
-    for _ in range(100):
-        trial = high - high_gap * (high - low) / (high_gap - low_gap)
-        gap = heat_flux(fluid, curve, trial) - flux
-        if gap * high_gap < 0.0:
-            low, low_gap = high, high_gap
-        else:
-            low_gap *= 0.5
-        high, high_gap = trial, gap
-        if abs(gap) <= 1e-9 * abs(flux) or abs(high - low) < 1e-11:
-            break
-    return high

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from voidwave.base.jit import inlined, kernel
+from voidwave.base.simd.lanes import Real, choose, everywhere, one_by_one
 from voidwave.models.constants import GRAVITY
 from voidwave.models.correlations.coils import coil_nusselt
 from voidwave.models.smooth import smooth_positive, smooth_step
@@ -26,20 +27,20 @@ class Bore(NamedTuple):
 
 
 @inlined
-def from_laminar(reynolds: float, turbulent: float) -> float:
+def from_laminar(reynolds: Real, turbulent: Real) -> Real:
     """Return a turbulent Nusselt number, giving way to the laminar one."""
     share = smooth_step((reynolds - LAMINAR_REYNOLDS) / (TURBULENT_REYNOLDS - LAMINAR_REYNOLDS))
     return LAMINAR_NUSSELT + share * (turbulent - LAMINAR_NUSSELT)
 
 
 @inlined
-def lyon(reynolds: float, prandtl: float) -> float:
+def lyon(reynolds: Real, prandtl: Real) -> Real:
     """Return a liquid metal's Nusselt number: Lyon's (1951) `7 + 0.025 Pe^0.8`, in turbulence."""
     return from_laminar(reynolds, 7.0 + 0.025 * (reynolds * prandtl) ** 0.8)
 
 
 @inlined
-def gnielinski(reynolds: float, prandtl: float) -> float:
+def gnielinski(reynolds: Real, prandtl: Real) -> Real:
     """Return the Nusselt number of developed flow, from rest to full turbulence.
 
     Gnielinski (1976), Int. Chem. Eng. 16, 359, for 0.5 < Pr < 2000 and Re < 5e6:
@@ -49,8 +50,9 @@ def gnielinski(reynolds: float, prandtl: float) -> float:
     with Petukhov's smooth-tube `f = (0.79 ln Re - 1.64)^-2`. It gives way to 48/11 between
     Re = 4000 and 2300.
     """
-    if reynolds <= LAMINAR_REYNOLDS:
+    if everywhere(reynolds <= LAMINAR_REYNOLDS):
         return LAMINAR_NUSSELT
+    reynolds = max(reynolds, LAMINAR_REYNOLDS)
     root = 1.0 / (math.sqrt(8.0) * (0.79 * math.log(reynolds) - 1.64))
     turbulent = (
         root * root * (reynolds - 1000.0) * prandtl / (1.0 + 12.7 * root * (prandtl ** (2 / 3) - 1))
@@ -59,19 +61,22 @@ def gnielinski(reynolds: float, prandtl: float) -> float:
 
 
 @kernel
-def nusselt(reynolds: float, prandtl: float, curvature: float) -> float:
+def nusselt(reynolds: Real, prandtl: Real, curvature: Real) -> Real:
     """Return the Nusselt number of a straight tube or a coil, for any single phase."""
     common = smooth_step((prandtl - METAL_PRANDTL) / (COMMON_PRANDTL - METAL_PRANDTL))
-    found = 0.0 if common == 1.0 else (1.0 - common) * lyon(reynolds, prandtl)
-    if common > 0.0 and curvature > 0.0:
-        return found + common * coil_nusselt(reynolds, prandtl, curvature)
-    return found + common * gnielinski(reynolds, prandtl) if common > 0.0 else found
+    if curvature > 0.0:
+        found = one_by_one(common > 0.0, 0.0, coil_nusselt, reynolds, prandtl, curvature)
+    else:
+        found = choose(common > 0.0, gnielinski(reynolds, prandtl), 0.0)
+    if everywhere(common == 1.0):
+        return found
+    return common * found + (1.0 - common) * lyon(reynolds, prandtl)
 
 
 @inlined
 def duct_coefficient(
-    bore: Bore, mass_flux: float, viscosity: float, heat_capacity: float, conductivity: float
-) -> float:
+    bore: Bore, mass_flux: Real, viscosity: Real, heat_capacity: Real, conductivity: Real
+) -> Real:
     """Return `nusselt` in W/(m2 K)."""
     reynolds, prandtl = (
         mass_flux * bore.diameter / viscosity,
@@ -82,27 +87,27 @@ def duct_coefficient(
 
 @inlined
 def free_convection(
-    expansion: float, volume: float, viscosity: float, heat_capacity: float, conductivity: float
-) -> float:
+    expansion: Real, volume: Real, viscosity: Real, heat_capacity: Real, conductivity: Real
+) -> Real:
     """Return the cube of the coefficient of free convection, per kelvin between wall and liquid.
 
     McAdams's turbulent `Nu = 0.13 Ra^(1/3)` does not depend on size. The floor under the expansion
     coefficient rounds its corner in water at 4 degC.
     """
-    swelling = math.sqrt(expansion**2 + 1e-10) if expansion != 0.0 else 0.0
+    swelling = choose(expansion != 0.0, math.sqrt(expansion**2 + 1e-10), 0.0)
     return 0.13**3 * GRAVITY * swelling * heat_capacity * (conductivity / volume) ** 2 / viscosity
 
 
 @inlined
-def mixed_convection(forced: float, free: float, difference: float) -> float:
+def mixed_convection(forced: Real, free: Real, difference: Real) -> Real:
     """Return the coefficient of forced and `free_convection` together, by adding their cubes."""
-    return (forced**3 + free * abs(difference)) ** (1 / 3) if free > 0.0 else forced
+    return choose(free > 0.0, (forced**3 + free * abs(difference)) ** (1 / 3), forced)
 
 
 @inlined
 def liu_winterton(
-    quality: float, reynolds: float, prandtl: float, density_ratio: float
-) -> tuple[float, float]:
+    quality: Real, reynolds: Real, prandtl: Real, density_ratio: Real
+) -> tuple[Real, Real]:
     """Return the factors F on all-liquid convection and S on pool boiling.
 
     Liu and Winterton (1991), Int. J. Heat Mass Transfer 34, 2759, for saturated and subcooled
@@ -119,7 +124,7 @@ def liu_winterton(
 
 
 @inlined
-def miropolskii(liquid_share: float, density_ratio: float) -> float:
+def miropolskii(liquid_share: Real, density_ratio: Real) -> Real:
     """Return the factor by which droplets slow the vapour's convection at a dry wall.
 
     Miropolskii (1963), Teploenergetika 10(5), 49: `1 - 0.1 ((rho_l / rho_g - 1) (1 - x))^0.4`. The
@@ -135,7 +140,7 @@ COOPER_EXPONENT = 1.0 / 0.33
 
 
 @inlined
-def cooper(reduced_pressure: float, molar_mass: float) -> float:
+def cooper(reduced_pressure: Real, molar_mass: Real) -> Real:
     """Return `c` in the pool-boiling flux `(c superheat)^COOPER_EXPONENT`.
 
     Cooper (1984), IChemE Symp. Ser. 86, 785, for a roughness of 1 micrometre, with M in g/mol:
@@ -148,7 +153,7 @@ def cooper(reduced_pressure: float, molar_mass: float) -> float:
 
 
 @inlined
-def shah(quality: float, reduced_pressure: float) -> float:
+def shah(quality: Real, reduced_pressure: Real) -> Real:
     """Return the coefficient of a condensate film driven by shear, over that of all-liquid flow.
 
     Shah (1979), Int. J. Heat Mass Transfer 22, 547:

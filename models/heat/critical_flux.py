@@ -8,6 +8,7 @@ Water is its own match, so one path serves all.
 import math
 
 from voidwave.base.jit import inlined, kernel
+from voidwave.base.simd.lanes import Real, anywhere, as_wide, choose, everywhere, one_by_one
 from voidwave.models.closures.codes import BOWRING
 from voidwave.models.constants import GRAVITY
 from voidwave.models.fluids.states import Saturation
@@ -42,13 +43,13 @@ _LOG_LATENT_HEAT = (
 )  # fmt: skip
 
 
-@inlined
-def matching_water(density_ratio: float) -> tuple[float, float, float]:
+@kernel
+def matching_water(density_ratio: Real) -> tuple[Real, Real, Real]:
     """Return water's pressure, `sqrt(sigma rho_l)` and latent heat at a ratio of gas to liquid."""
     spread = -math.log(density_ratio)
     held = 0.65 + smooth_positive(spread - 0.65, 0.1) - smooth_positive(spread - 7.6, 0.15)
     position = math.log(held)
-    log_pressure = log_flux = log_latent = 0.0
+    log_pressure = log_flux = log_latent = as_wide(position, 0.0)
     for power in range(8):
         log_pressure = log_pressure * position + _LOG_PRESSURE[power]
         log_flux = log_flux * position + _LOG_CAPILLARY_FLUX[power]
@@ -87,9 +88,7 @@ def bowring(pressure: float, diameter: float, mass_flux: float, quality: float) 
 
 
 @inlined
-def biasi(
-    pressure: float, diameter: float, mass_flux: float, quality: float
-) -> tuple[float, float]:
+def biasi(pressure: Real, diameter: Real, mass_flux: Real, quality: Real) -> tuple[Real, Real]:
     """Return water's critical heat flux at low and at high quality, in W/m2. The greater holds.
 
     Biasi et al. (1967), Energia Nucleare 14, 530, with p in bar, D in cm and G in g/(cm2 s):
@@ -113,7 +112,7 @@ def biasi(
 
 
 @inlined
-def hall_mudawar(weber: float, density_ratio: float, quality: float) -> float:
+def hall_mudawar(weber: Real, density_ratio: Real, quality: Real) -> Real:
     """Return the boiling number at which fast, subcooled flow departs from nucleate boiling.
 
     Hall and Mudawar (2000), Int. J. Heat Mass Transfer 43, 2605, with `We = G^2 D / (rho_l sigma)`
@@ -125,7 +124,7 @@ def hall_mudawar(weber: float, density_ratio: float, quality: float) -> float:
 
 
 @inlined
-def levitan_lantsman(pressure: float, diameter: float, mass_flux: float) -> float:
+def levitan_lantsman(pressure: Real, diameter: Real, mass_flux: Real) -> Real:
     """Return the quality at which water's film runs out in a straight tube, at any heat flux.
 
     Levitan and Lantsman (1975), Thermal Engineering 22(1), 102, with `P = p / 98 bar`:
@@ -139,12 +138,12 @@ def levitan_lantsman(pressure: float, diameter: float, mass_flux: float) -> floa
 
 
 @inlined
-def _greater(one: float, other: float, width: float) -> float:
+def _greater(one: Real, other: Real, width: Real) -> Real:
     return other + smooth_positive(one - other, width)
 
 
 @inlined
-def zuber(sat: Saturation) -> float:
+def zuber(sat: Saturation) -> Real:
     """Return the critical heat flux of a saturated pool, over the latent heat.
 
     Zuber (1958), Trans. ASME 80, 711: `(pi / 24) rho_g^(1/2) (sigma g (rho_l - rho_g))^(1/4)`.
@@ -157,13 +156,13 @@ def zuber(sat: Saturation) -> float:
 def critical_flux(
     closure: int,
     sat: Saturation,
-    density_ratio: float,
-    diameter: float,
-    mass_flux: float,
-    quality: float,
-    liquid_share: float,
-    subcooling: float,
-) -> float:
+    density_ratio: Real,
+    diameter: Real,
+    mass_flux: Real,
+    quality: Real,
+    liquid_share: Real,
+    subcooling: Real,
+) -> Real:
     """Return the critical heat flux in W/m2. `density_ratio` is gas over liquid.
 
     Toward rest it gives way to Zuber's, in proportion to the liquid's share of
@@ -174,20 +173,20 @@ def critical_flux(
     scale = math.sqrt(sat.surface_tension / sat.liquid_volume) / water_capillary_flux
     water_flux = mass_flux / scale
     forced = smooth_step(water_flux / LEAST_FORCED_FLUX)
-    pool, flux = zuber(sat), 0.0
-    if forced < 1.0:
-        chilled = 1.0 + 0.1 * subcooling / math.sqrt(density_ratio * math.sqrt(density_ratio))
-        flux += (1.0 - forced) * pool * liquid_share * chilled
-    least = LEAST_SHARE_OF_POOL * pool
-    if forced > 0.0 and closure == BOWRING:
-        flowing = scale * bowring(pressure, diameter, water_flux, quality)
-        flux += forced * smooth_positive(flowing, least)
-    elif forced > 0.0:
-        low, high = biasi(pressure, diameter, water_flux, quality)
-        flowing = _greater(low * scale / water_latent, high * scale / water_latent, CORNER * pool)
-        weber = diameter * (water_flux / water_capillary_flux) ** 2
-        subcooled = mass_flux * hall_mudawar(weber, density_ratio, quality)
-        flux += forced * smooth_positive(_greater(flowing, subcooled, CORNER * pool), least)
+    pool, is_forced = zuber(sat), forced > 0.0
+    chilled = 1.0 + 0.1 * subcooling / math.sqrt(density_ratio * math.sqrt(density_ratio))
+    flux, least = (1.0 - forced) * pool * liquid_share * chilled, LEAST_SHARE_OF_POOL * pool
+    if anywhere(is_forced):
+        if closure == BOWRING:
+            of_water = one_by_one(is_forced, 0.0, bowring, pressure, diameter, water_flux, quality)
+            flowing = scale * of_water
+        else:
+            low, high = biasi(pressure, diameter, water_flux, quality)
+            per_flux, corner = scale / water_latent, CORNER * pool
+            weber = diameter * (water_flux / water_capillary_flux) ** 2
+            subcooled = mass_flux * hall_mudawar(weber, density_ratio, quality)
+            flowing = _greater(_greater(low * per_flux, high * per_flux, corner), subcooled, corner)
+        flux += choose(is_forced, forced * smooth_positive(flowing, least), 0.0)
     return (least + smooth_positive(flux - least, least)) * (
         sat.vapor_enthalpy - sat.liquid_enthalpy
     )
@@ -197,19 +196,20 @@ def critical_flux(
 def film_share(
     closure: int,
     sat: Saturation,
-    density_ratio: float,
+    density_ratio: Real,
     bore: Bore,
-    mass_flux: float,
-    quality: float,
-) -> float:
+    mass_flux: Real,
+    quality: Real,
+) -> Real:
     """Return the share of the wall that the film still covers, at a flowing quality.
 
     A coil throws its droplets back onto the wall, so a straight tube's limit does not bind it.
     """
-    if closure == BOWRING or bore.curvature > 0.0 or quality * mass_flux <= 0.0:
+    is_covered = quality * mass_flux <= 0.0
+    if closure == BOWRING or bore.curvature > 0.0 or everywhere(is_covered):
         return 1.0
     pressure, water_capillary_flux, _ = matching_water(density_ratio)
     scale = math.sqrt(sat.surface_tension / sat.liquid_volume) / water_capillary_flux
     critical = levitan_lantsman(pressure, bore.heated_diameter, mass_flux / scale)
     start = smooth_positive(critical - DRYOUT_WIDTH, 0.5 * DRYOUT_WIDTH)
-    return 1.0 - smooth_step((quality - start) / DRYOUT_WIDTH)
+    return choose(is_covered, 1.0, 1.0 - smooth_step((quality - start) / DRYOUT_WIDTH))

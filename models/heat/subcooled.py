@@ -1,6 +1,7 @@
 """Vapour that forms at a heated wall, and condenses again, while the liquid is still subcooled."""
 
 from voidwave.base.jit import inlined
+from voidwave.base.simd.lanes import Real, choose
 from voidwave.models.smooth import smooth_positive
 
 DEPARTURE_PECLET = 70000.0
@@ -14,8 +15,8 @@ DEPARTURE_NUSSELT = 1.0 / 0.0022
 
 @inlined
 def departure_subcooling(
-    heat_flux: float, mass_flux: float, diameter: float, heat_capacity: float, conductivity: float
-) -> float:
+    heat_flux: Real, mass_flux: Real, diameter: Real, heat_capacity: Real, conductivity: Real
+) -> Real:
     """Return the subcooling at which bubbles first leave the wall, in K, with the flux's sign.
 
     Saha and Zuber (1974): `0.0022 q D / k` up to a Peclet number `G D cp / k` of 70,000, and
@@ -27,15 +28,15 @@ def departure_subcooling(
 
 
 @inlined
-def is_before_departure(subcooling: float, departure: float, latent_heat: float) -> bool:
+def is_before_departure(subcooling: Real, departure: Real, latent_heat: Real) -> Real:
     """Return True only where `evaporating_share` is zero, in less time than that takes."""
     return subcooling > (1.0 + SHARE_ROUNDING) * (departure + 2.0 * LEAST_DEPARTURE * latent_heat)
 
 
 @inlined
 def evaporating_share(
-    liquid_subcooling: float, departure_subcooling: float, latent_heat: float, density_ratio: float
-) -> float:
+    liquid_subcooling: Real, departure_subcooling: Real, latent_heat: Real, density_ratio: Real
+) -> Real:
     """Return the share of the wall's heat that makes vapour. Subcoolings are in J/kg.
 
     Lahey (1978): `(1 - s / s_d) / (1 + e)`. The pumping factor `e = s / (density_ratio hfg)` is the
@@ -45,14 +46,13 @@ def evaporating_share(
     """
     least, pumping = LEAST_DEPARTURE * latent_heat, density_ratio * latent_heat
     departure = least + smooth_positive(departure_subcooling - least, least)
-    if liquid_subcooling < 0.0:
-        excess = -liquid_subcooling * (departure + pumping)
-        return 1.0 + SHARE_ROUNDING * excess / (SHARE_ROUNDING * departure * pumping + excess)
+    excess = -liquid_subcooling * (departure + pumping)
+    hot = 1.0 + SHARE_ROUNDING * excess / (SHARE_ROUNDING * departure * pumping + excess)
     share = smooth_positive(1.0 - liquid_subcooling / departure, SHARE_ROUNDING)
-    return share * pumping / (pumping + liquid_subcooling)
+    return choose(liquid_subcooling < 0.0, hot, share * pumping / (pumping + liquid_subcooling))
 
 
 @inlined
-def condensation(void: float, subcooling_kelvin: float, volume_change: float) -> float:
+def condensation(void: Real, subcooling_kelvin: Real, volume_change: Real) -> Real:
     """Return Lahey's rate of condensation, in kg/(m3 s): `0.075 a dT / vfg`."""
     return CONDENSATION_RATE * void * subcooling_kelvin / volume_change

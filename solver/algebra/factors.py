@@ -8,14 +8,27 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from voidwave.base.jit import inlined, kernel, separate
+from voidwave.base.bundles import bundle
+from voidwave.base.jit import inlined, separate
 from voidwave.base.threads import in_threads
-from voidwave.solver.algebra.dense import Numbers, add_product, invert, subtract_product, times
+from voidwave.solver.algebra.dense import Numbers, invert
 from voidwave.solver.algebra.jacobian import OWN_WALL, PORT_REACH, READ, Jacobian, core_blocks
 from voidwave.solver.algebra.pattern import BLOCK, CORE, DIAGONAL, START, Pattern, pattern_of
-from voidwave.solver.arrays.layout import AHEAD, BEHIND, MASS, PRESSURE, WIDTH, Records, System
+from voidwave.solver.algebra.quads import Quad, read, times, write, zeros
+from voidwave.solver.arrays.layout import (
+    AHEAD,
+    BEHIND,
+    MASS,
+    PRESSURE,
+    WIDTH,
+    Array,
+    Records,
+    System,
+)
+from voidwave.solver.arrays.sharing import light_threads, part_of, thread_of
 
 
+@bundle
 class Factors(NamedTuple):
     """The factored matrix. Diagonal blocks are inverted, and those after are divided by them.
 
@@ -56,16 +69,14 @@ def _start_row(jacobian: Jacobian, shift: Any, factors: Factors, row: int) -> No
     entries, rows, targets = factors.entries, factors.pattern.rows, factors.pattern.of_blocks
     for entry in range(rows[row, START], rows[row + 1, START]):
         for slot in range(WIDTH):
-            for line in range(WIDTH):
-                entries[entry, slot, line] = 0.0
+            write(entries[entry, slot], zeros())
     block = rows[row, BLOCK]
     for place in range(READ + 1):
         for slot in range(WIDTH):
             entry, column = targets[block, place, slot] >> 2, targets[block, place, slot] & 3
             if entry < len(entries) - 1:
-                for line in range(WIDTH):
-                    stored = shift * jacobian.storage[block, place, slot, line]
-                    entries[entry, column, line] += stored - jacobian.rate[block, place, slot, line]
+                own, at = entries[entry, column], (block, place, slot)
+                write(own, read(own) + shift * read(jacobian.storage[at]) - read(jacobian.rate[at]))
 
 
 @inlined
@@ -91,11 +102,11 @@ def _tie_branch(system: System, jacobian: Jacobian, factors: Factors, index: int
                 entries[target >> 2, target & 3, line] -= jacobian.couplings[coupling, place, slot]
 
 
-@kernel
+@separate
 def _eliminate(factors: Factors, first: int, stop: int, thread: int) -> bool:
     """Take the earlier rows from each of these. Return False if a pivot is singular."""
-    entries, (rows, columns, place) = factors.entries, factors.pattern[:3]
-    entry_of = factors.entry_of[thread]
+    entries, pattern, entry_of = factors.entries, factors.pattern, factors.entry_of[thread]
+    rows, columns, place = pattern.rows, pattern.columns, pattern.place
     for row in range(first, stop):
         diagonal, end = rows[row, DIAGONAL], rows[row + 1, START]
         for entry in range(rows[row, START], end):
@@ -103,16 +114,17 @@ def _eliminate(factors: Factors, first: int, stop: int, thread: int) -> bool:
         for entry in range(rows[row, START], min(diagonal, rows[row, CORE])):
             earlier = place[columns[entry]]
             for other in range(rows[earlier, DIAGONAL] + 1, rows[earlier + 1, START]):
-                subtract_product(entries[entry_of[columns[other]]], entries[entry], entries[other])
+                left, right, target = entries[entry], entries[other], entry_of[columns[other]]
+                for slot in range(WIDTH):
+                    own = entries[target, slot]
+                    write(own, read(own) - times(left, read(right[slot])))
         if diagonal < rows[row, CORE]:
-            if not invert(entries[diagonal], factors.order[thread], factors.weights[thread]):
+            if not invert(entries[diagonal], WIDTH, factors.order[thread], factors.weights[thread]):
                 return False
             for entry in range(diagonal + 1, end):
                 for slot in range(WIDTH):
                     own = entries[entry, slot]
-                    own[0], own[1], own[2], own[3] = times(
-                        entries[diagonal], own[0], own[1], own[2], own[3]
-                    )
+                    write(own, times(entries[diagonal], read(own)))
     return True
 
 
@@ -120,20 +132,29 @@ def _eliminate(factors: Factors, first: int, stop: int, thread: int) -> bool:
 def _start_rows(
     jacobian: Jacobian, shift: Any, factors: Factors, thread: int, threads: int
 ) -> bool:
-    count = len(factors.pattern.place)
-    for row in range(thread * count // threads, (thread + 1) * count // threads):
+    first, stop = part_of(len(factors.pattern.place), thread, threads)
+    for row in range(first, stop):
         _start_row(jacobian, shift, factors, row)
     return True
 
 
+@inlined
+def _own_rows(factors: Factors, thread: int, threads: int) -> tuple[int, int]:
+    """Return a thread's share of the rows before the nodes', in whole groups."""
+    groups, first, stop = factors.pattern.groups, 0, 0
+    for group in range(len(groups) - 1):
+        middle = (groups[group] + groups[group + 1]) * threads
+        if middle < 2 * groups[-1] * thread:
+            first = groups[group + 1]
+        if middle < 2 * groups[-1] * (thread + 1):
+            stop = groups[group + 1]
+    return first, stop
+
+
 @in_threads
 def _eliminate_cells(factors: Factors, thread: int, threads: int) -> bool:
-    groups = factors.pattern.groups
-    for group in range(len(groups) - 1):
-        is_own = (groups[group] + groups[group + 1]) * threads // (2 * groups[-1]) == thread
-        if is_own and not _eliminate(factors, groups[group], groups[group + 1], thread):
-            return False
-    return True
+    first, stop = _own_rows(factors, thread, threads)
+    return _eliminate(factors, first, stop, thread)
 
 
 @inlined
@@ -169,63 +190,97 @@ def factor(system: System, jacobian: Jacobian, shift: Any, factors: Factors) -> 
             if not factors.held:
                 stored = shift * jacobian.core_storage[column, line]
                 core[column, line] += stored - jacobian.core_rate[column, line]
-    return invert(core, factors.order[0], factors.weights[0])
+    return invert(core, len(core), factors.order[0], factors.weights[0])
 
 
 @inlined
-def _reduced(factors: Factors, start: int, stop: int, block: int, vector: Numbers) -> Any:
+def _reduced(factors: Factors, start: int, stop: int, block: int, vector: Numbers) -> Quad:
     """Return a block of `vector`, less some entries times their columns' blocks."""
-    a, b, c, d = vector[block, 0], vector[block, 1], vector[block, 2], vector[block, 3]
+    left = read(vector[block])
     for entry in range(np.uint32(start), np.uint32(stop)):
-        seen = vector[factors.pattern.columns[entry]]
-        part = times(factors.entries[entry], seen[0], seen[1], seen[2], seen[3])
-        a, b, c, d = a - part[0], b - part[1], c - part[2], d - part[3]
-    return a, b, c, d
+        left -= times(factors.entries[entry], read(vector[factors.pattern.columns[entry]]))
+    return left
+
+
+@inlined
+def _substitute(factors: Factors, vector: Numbers, first: int, stop: int, forward: bool) -> None:
+    rows = factors.pattern.rows
+    for row in range(first, stop if forward else first):
+        block, diagonal = rows[row, BLOCK], rows[row, DIAGONAL]
+        left = _reduced(factors, rows[row, START], diagonal, block, vector)
+        write(vector[block], times(factors.entries[diagonal], left))
+    for row in range((first if forward else stop) - 1, first - 1, -1):
+        block, after = rows[row, BLOCK], rows[row, DIAGONAL] + 1
+        write(vector[block], _reduced(factors, after, rows[row + 1, START], block, vector))
+
+
+@in_threads
+def _substitute_cells(
+    factors: Factors, vector: Numbers, forward: bool, thread: int, threads: int
+) -> bool:
+    first, stop = _own_rows(factors, thread, threads)
+    _substitute(factors, vector, first, stop, forward)
+    return True
+
+
+@inlined
+def _solve_core(factors: Factors, core: Records, vector: Numbers) -> None:
+    rows, known = factors.pattern.rows, factors.core_vector
+    for index in range(len(core)):
+        row, block = len(rows) - 1 - len(core) + index, core[index]
+        left = _reduced(factors, rows[row, START], rows[row, CORE], block, vector)
+        write(known[WIDTH * index :], left)
+        write(vector[block], zeros())
+    for column in range(len(known)):
+        for index in range(len(core)):
+            own = vector[core[index]]
+            write(own, read(own) + known[column] * read(factors.core[column, WIDTH * index :]))
 
 
 @separate
 def solve(system: System, jacobian: Jacobian, factors: Factors, vector: Numbers) -> None:
     """Replace the right-hand side `vector` by the solution, in units of `System.scale`."""
-    rows, settings, known = factors.pattern.rows, system.settings[0], factors.core_vector
-    first_core = len(rows) - 1 - len(jacobian.core)
+    settings, threads = system.settings[0], light_threads(system)
+    first_node, first_core = factors.pattern.groups[-1], len(vector) - len(jacobian.core)
     for block in range(settings.first_node, settings.first_wall if factors.held else 0):
-        for slot in range(WIDTH):
-            vector[block, slot] = 0.0
-    for row in range(first_core):
-        own, diagonal = vector[rows[row, BLOCK]], rows[row, DIAGONAL]
-        a, b, c, d = _reduced(factors, rows[row, START], diagonal, rows[row, BLOCK], vector)
-        own[0], own[1], own[2], own[3] = times(factors.entries[diagonal], a, b, c, d)
-    for index in range(len(jacobian.core)):
-        row, block = first_core + index, jacobian.core[index]
-        found = _reduced(factors, rows[row, START], rows[row, CORE], block, vector)
-        for slot in range(WIDTH):
-            known[WIDTH * index + slot], vector[block, slot] = found[slot], 0.0
-    for column in range(len(known)):
-        for index in range(len(jacobian.core)):
-            for slot in range(WIDTH):
-                entry = factors.core[column, WIDTH * index + slot]
-                vector[jacobian.core[index], slot] += entry * known[column]
-    for row in range(first_core - 1, -1, -1):
-        own, after = vector[rows[row, BLOCK]], rows[row, DIAGONAL] + 1
-        own[0], own[1], own[2], own[3] = _reduced(
-            factors, after, rows[row + 1, START], rows[row, BLOCK], vector
-        )
+        write(vector[block], zeros())
+    _substitute_cells(factors, vector, True, threads)
+    _substitute(factors, vector, first_node, first_core, True)
+    _solve_core(factors, jacobian.core, vector)
+    _substitute(factors, vector, first_node, first_core, False)
+    _substitute_cells(factors, vector, False, threads)
+
+
+@in_threads
+def _add_storage_of_cells(
+    system: System, storage: Array, vector: Numbers, total: Numbers, thread: int, threads: int
+) -> bool:
+    for branch in system.branches:
+        if thread_of(system, branch, threads) != thread:
+            continue
+        for block in range(branch.first + 1, branch.last + 1):
+            found = read(total[block])
+            for seen in range(
+                max(block - BEHIND, branch.first), min(block + AHEAD, branch.last) + 1
+            ):
+                found += times(storage[block, seen - block + BEHIND], read(vector[seen]))
+            write(total[block], found)
+        for wall in range(branch.wall_start, branch.wall_stop):
+            write(
+                total[wall], read(total[wall]) + times(storage[wall, OWN_WALL], read(vector[wall]))
+            )
+    return True
 
 
 @separate
 def add_storage_change(system: System, jacobian: Jacobian, vector: Numbers, total: Numbers) -> None:
     """Add `dS/dy` times `vector` to `total`."""
     settings, storage, core = system.settings[0], jacobian.storage, jacobian.core
-    for branch in system.branches:
-        for block in range(branch.first + 1, branch.last + 1):
-            start, stop = max(block - BEHIND, branch.first), min(block + AHEAD, branch.last) + 1
-            for seen in range(start, stop):
-                add_product(total[block], storage[block, seen - block + BEHIND], vector[seen])
+    _add_storage_of_cells(system, storage, vector, total, light_threads(system))
     for node in range(settings.first_node, settings.first_link):
-        add_product(total[node], storage[node, BEHIND], vector[node])
-    for wall in range(settings.first_wall, len(vector)):
-        add_product(total[wall], storage[wall, OWN_WALL], vector[wall])
+        write(total[node], read(total[node]) + times(storage[node, BEHIND], read(vector[node])))
     for column in range(WIDTH * len(core)):
         amount = vector[core[column // WIDTH], column % WIDTH]
-        for line in range(WIDTH * len(core)):
-            total[core[line // WIDTH], line % WIDTH] += jacobian.core_storage[column, line] * amount
+        for index in range(len(core)):
+            own = total[core[index]]
+            write(own, read(own) + amount * read(jacobian.core_storage[column, WIDTH * index :]))

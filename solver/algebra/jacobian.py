@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from voidwave.base.bundles import bundle
 from voidwave.base.jit import Record, inlined, kernel, separate
 from voidwave.base.threads import in_threads
+from voidwave.solver.algebra.quads import read, write
 from voidwave.solver.arrays.layout import (
     AHEAD,
     BAND,
     BEHIND,
     ENTHALPY,
-    EVERY_CELL,
     FLOW,
     HIGH,
     LOW,
-    NO_CELL,
     PORT_WIDTH,
     PRESSURE,
     WIDTH,
@@ -29,9 +29,10 @@ from voidwave.solver.arrays.layout import (
     System,
     empty_balance,
 )
+from voidwave.solver.arrays.sharing import thread_of
 from voidwave.solver.equations.links import link_balance, link_value
 from voidwave.solver.equations.nodes import node_balance
-from voidwave.solver.equations.residual import branch_balance, thread_of
+from voidwave.solver.equations.residual import branch_balance
 from voidwave.solver.equations.terms import PIPE_POWER
 
 # Two more places follow those of the band: a block's own wall, and the links that it reads.
@@ -42,6 +43,7 @@ PERTURBATION = 1e-7
 PORT_REACH = 4
 
 
+@bundle
 class Jacobian(NamedTuple):
     """Derivatives with respect to each unknown over its `System.scale`.
 
@@ -134,11 +136,10 @@ def _record_rows(
     base, perturbed = jacobian.base, jacobian.perturbed
     for layer in range(2 if wall else 1):
         block = wall if layer else cell
-        for row in range(WIDTH):
-            change = perturbed.storage[block, row] - base.storage[block, row]
-            jacobian.storage[block, place, slot, row] = change * per_step
-            change = perturbed.rate[block, row] - base.rate[block, row]
-            jacobian.rate[block, place, slot, row] = change * per_step
+        change = read(perturbed.storage[block]) - read(base.storage[block])
+        write(jacobian.storage[block, place, slot], per_step * change)
+        change = read(perturbed.rate[block]) - read(base.rate[block])
+        write(jacobian.rate[block, place, slot], per_step * change)
 
 
 @inlined
@@ -161,7 +162,7 @@ def _differentiate_band(
         for slot in range(FLOW if flows else PRESSURE, PRESSURE if flows else WIDTH):
             for block in range(start, last + 1, BAND):
                 trial[block, slot] += _perturbation(state[block, slot], scale[block, slot], slot)
-            branch_balance(system, trial, index, NO_CELL if flows else start, jacobian.perturbed)
+            branch_balance(system, trial, index, flows, jacobian.perturbed)
             for coupling in range(branch.coupling_start, branch.coupling_stop):
                 place = (start - system.couplings[coupling].block + BEHIND) % BAND
                 block = system.couplings[coupling].block + place - BEHIND
@@ -211,7 +212,7 @@ def _differentiate_local(
             found = True
     if not found:
         return
-    branch_balance(system, trial, index, NO_CELL, jacobian.perturbed)
+    branch_balance(system, trial, index, True, jacobian.perturbed)
     for block in range(branch.first + 1, branch.last + 1):
         flat = local_unknown(system.places[block], place, slot)
         if flat:
@@ -284,7 +285,7 @@ def _differentiate_branches(
         if jacobian.kept[index]:
             jacobian.kept[index] = False
             continue
-        branch_balance(system, trial, index, EVERY_CELL, jacobian.base)
+        branch_balance(system, trial, index, False, jacobian.base)
         if branch.reads or branch.wall_stop > branch.wall_start:
             for place in range(OWN_WALL, READ + 1):
                 for slot in range(WIDTH):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from voidwave.base.bundles import bundle
 from voidwave.base.jit import inlined, kernel
 from voidwave.solver.algebra.jacobian import PORT_REACH, READ, core_blocks, unknowns_seen
 from voidwave.solver.arrays.layout import BEHIND, TALLY, WIDTH, Records, System
@@ -20,6 +21,7 @@ FEW_NODES = 16
 KEPT_PATTERNS = 8
 
 
+@bundle
 class Pattern(NamedTuple):
     """The factors' entries, row by row. Each entry is a block of four columns of four numbers.
 

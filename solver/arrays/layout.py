@@ -37,6 +37,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from voidwave.base.bundles import bundle
 from voidwave.models.closures.select import DUCT_FIELDS
 
 Array = NDArray[np.float64]
@@ -52,7 +53,6 @@ LOW, HIGH = 0, 1
 # A block's equations see this many blocks behind it and ahead of it.
 BEHIND, AHEAD = 3, 2
 BAND = BEHIND + 1 + AHEAD
-EVERY_CELL, NO_CELL = -1, -2
 
 RESERVOIR, INFLOW, HEADER, DRUM, TANK = range(5)
 OPEN_TANK, SURGE_TANK, STEAM_DRUM = range(1, 4)
@@ -203,6 +203,7 @@ FACE = record(
 CHOKED_EXIT, CHOKED_FITTING = 1, 2
 
 
+@bundle
 class System(NamedTuple):
     """A meshed plant, its boundary values at one time, and room to evaluate its equations."""
 
@@ -224,6 +225,7 @@ class System(NamedTuple):
     faces: Records
 
 
+@bundle
 class Balance(NamedTuple):
     """The two sides of `d storage / dt = rate`, and what each branch end gives to its node."""
 

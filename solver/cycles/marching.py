@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from voidwave.base.bundles import bundle, bundled
 from voidwave.base.jit import inlined, kernel, separate
 from voidwave.models.smooth import clamp
 from voidwave.solver.algebra.factors import (
@@ -30,6 +31,7 @@ ENOUGH = 1e-4
 MOST_DAMPED = 24
 
 
+@bundle
 class Tangent(NamedTuple):
     """The derivatives and the factors of each step, which is the first index of each."""
 
@@ -162,7 +164,16 @@ def _of_step(newton: Newton, tangent: Tangent, step: int) -> tuple[Jacobian, Fac
         own.trials,
         own.kept,
     )
-    return jacobian, Factors(tangent.entries[step], tangent.core[step], *work[2:])
+    return jacobian, Factors(
+        tangent.entries[step],
+        tangent.core[step],
+        work.held,
+        work.pattern,
+        work.core_vector,
+        work.entry_of,
+        work.order,
+        work.weights,
+    )
 
 
 @separate
@@ -180,7 +191,8 @@ def linearise(
     for step in range(len(steps)):
         shift = _carried(system, steps, step, stored[step : step + 2], scratch[0])
         _bound_gas(system, scratch[0], tangent.is_free[step])
-        jacobian, factors = _of_step(newton, tangent, step)
+        own = _of_step(newton, tangent, step)
+        jacobian, factors = bundled(own[0]), bundled(own[1])
         copy_nodes(system, states[step + 2])
         evaluate(system, states[step + 2], newton.balance)
         differentiate(system, states[step + 2], jacobian)
@@ -197,7 +209,8 @@ def carry(system: System, newton: Newton, steps: Array, tangent: Tangent, pair: 
         _carried(system, steps, step, pair, change)
         for block in range(system.settings[0].first_link):
             change[block, GAS] *= tangent.is_free[step, block]
-        jacobian, factors = _of_step(newton, tangent, step)
+        own = _of_step(newton, tangent, step)
+        jacobian, factors = bundled(own[0]), bundled(own[1])
         solve(system, jacobian, factors, change)
         for block in range(len(change)):
             for row in range(WIDTH):

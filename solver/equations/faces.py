@@ -8,7 +8,8 @@ sharp, and never divides by a flow.
 
 from typing import NamedTuple
 
-from voidwave.base.jit import Record, inlined, kernel
+from voidwave.base.jit import Record, inlined, kernel, separate
+from voidwave.base.simd.lanes import LANES, Index, Real, as_wide, choose, everywhere, lanes_from
 from voidwave.models.closures.select import Phases, drift
 from voidwave.models.constants import GRAVITY
 from voidwave.models.smooth import smooth_positive
@@ -25,25 +26,25 @@ FLOODING_VOID = 0.6
 class Motion(NamedTuple):
     """The slip model's answer for one side of a face."""
 
-    gas_share: float  # of the total volume flow
-    drift: float
-    gas_velocity: float
-    liquid_velocity: float
+    gas_share: Real  # of the total volume flow
+    drift: Real
+    gas_velocity: Real
+    liquid_velocity: Real
 
 
 class Streams(NamedTuple):
     """Volume flows out of each side of a face, none negative, and the velocities times area."""
 
-    gas_forward: float
-    liquid_forward: float
-    gas_back: float
-    liquid_back: float
-    gas_speed: float
-    liquid_speed: float
+    gas_forward: Real
+    liquid_forward: Real
+    gas_back: Real
+    liquid_back: Real
+    gas_speed: Real
+    liquid_speed: Real
 
 
 @inlined
-def motion(pipe: Record, void: float, flux: float, phases: Phases) -> Motion:
+def motion(pipe: Record, void: Real, flux: Real, phases: Phases) -> Motion:
     wet_void = min(void, 1.0 - 1e-9)
     c0, drift_velocity = drift(pipe, wet_void, flux, phases)
     lead = ((c0 - 1.0) * flux + drift_velocity) / (1.0 - wet_void)
@@ -57,19 +58,22 @@ def motion(pipe: Record, void: float, flux: float, phases: Phases) -> Motion:
 
 
 @inlined
-def _inner_streams(system: System, pipe: Record, block: int, flow: float) -> Streams:
+def _inner_streams(system: System, pipe: Record, block: Index, flow: Real) -> Streams:
     left, right = system.sides[block - 1, HIGH], system.sides[block, LOW]
     forward = smooth_positive(flow, STILL_FLUX * pipe.area)
     back = forward - flow
-    if left.void == 0.0 and right.void == 0.0:
-        return Streams(0.0, forward, 0.0, back, flow, flow)
+    low_void, high_void = left.void, right.void
+    liquid = as_wide(flow, Streams(0.0, forward, 0.0, back, flow, flow))
+    is_liquid = (low_void == 0.0) & (high_void == 0.0)
+    if everywhere(is_liquid):
+        return liquid
     flux = flow / pipe.area
-    behind = motion(pipe, left.void, flux, phases_of(system.cells[block - 1], left))
-    ahead = motion(pipe, right.void, flux, phases_of(system.cells[block], right))
-    rising_forward = pipe.area * left.void * max(ahead.drift, 0.0)
-    rising_back = pipe.area * right.void * max(-behind.drift, 0.0)
+    behind = motion(pipe, low_void, flux, phases_of(system.cells[block - 1], left))
+    ahead = motion(pipe, high_void, flux, phases_of(system.cells[block], right))
+    rising_forward = pipe.area * low_void * max(ahead.drift, 0.0)
+    rising_back = pipe.area * high_void * max(-behind.drift, 0.0)
     share = forward_share(flux)
-    return Streams(
+    mixed = Streams(
         forward * behind.gas_share + rising_forward,
         forward * (1.0 - behind.gas_share) + rising_back,
         back * ahead.gas_share + rising_back,
@@ -77,6 +81,7 @@ def _inner_streams(system: System, pipe: Record, block: int, flow: float) -> Str
         pipe.area * (share * behind.gas_velocity + (1.0 - share) * ahead.gas_velocity),
         pipe.area * (share * behind.liquid_velocity + (1.0 - share) * ahead.liquid_velocity),
     )
+    return choose(is_liquid, liquid, mixed)
 
 
 @inlined
@@ -157,20 +162,23 @@ def sealed(streams: Streams, seal: float) -> Streams:
 
 
 @inlined
-def carry(system: System, block: int, streams: Streams, area: float, height: float) -> None:
+def carry(
+    system: System, pipe: Record, block: Index, streams: Streams, area: float, height: Real
+) -> None:
     """Fill a face's record from its streams."""
     left, right, face = system.sides[block - 1, HIGH], system.sides[block, LOW], system.faces[block]
     gas_forward = streams.gas_forward * left.gas_density
     liquid_forward = streams.liquid_forward * left.liquid_density
     gas_back = streams.gas_back * right.gas_density
     liquid_back = streams.liquid_back * right.liquid_density
-    face.gas, face.liquid = gas_forward - gas_back, liquid_forward - liquid_back
-    face.thrust = face.gas * streams.gas_speed + face.liquid * streams.liquid_speed
-    mechanical = system.circuits[system.places[block].circuit].mechanical
-    face.kinetic = (mechanical * 0.5 / (area * area)) * (
-        face.gas * streams.gas_speed**2 + face.liquid * streams.liquid_speed**2
+    gas, liquid = gas_forward - gas_back, liquid_forward - liquid_back
+    mechanical = system.circuits[pipe.circuit].mechanical
+    kinetic = (mechanical * 0.5 / (area * area)) * (
+        gas * streams.gas_speed**2 + liquid * streams.liquid_speed**2
     )
-    work = face.kinetic + mechanical * GRAVITY * height * (face.gas + face.liquid)
+    work = kinetic + mechanical * GRAVITY * height * (gas + liquid)
+    face.gas, face.liquid, face.kinetic = gas, liquid, kinetic
+    face.thrust = gas * streams.gas_speed + liquid * streams.liquid_speed
     face.energy = work + (
         gas_forward * left.gas_enthalpy
         + liquid_forward * left.liquid_enthalpy
@@ -185,16 +193,19 @@ def carry(system: System, block: int, streams: Streams, area: float, height: flo
     )
 
 
-@kernel
-def inner_faces(system: System, state: Array, branch: Record) -> None:
-    """Fill `system.faces` between the cells of one branch."""
-    for block in range(branch.first + 2, branch.last):
-        place = system.places[block]
-        pipe = system.pipes[place.pipe]
-        area = pipe.area
-        if block == pipe.first:
-            streams = _junction_streams(system, block, state[block, FLOW])
-            area = 0.5 * (area + system.pipes[system.places[block - 1].pipe].area)
-        else:
-            streams = _inner_streams(system, pipe, block, state[block, FLOW])
-        carry(system, block, streams, area, place.height - 0.5 * place.length * pipe.sine)
+@inlined
+def _face_height(system: System, pipe: Record, block: Index) -> Real:
+    return system.places[block].height - 0.5 * system.places[block].length * pipe.sine
+
+
+@separate
+def inner_faces(system: System, state: Array, branch: Record, pipe: Record) -> None:
+    """Fill `system.faces` between the cells of a pipe, and at the junction before it."""
+    if pipe.first > branch.first + 1:
+        streams = _junction_streams(system, pipe.first, state[pipe.first, FLOW])
+        area = 0.5 * (pipe.area + system.pipes[system.places[pipe.first - 1].pipe].area)
+        carry(system, pipe, pipe.first, streams, area, _face_height(system, pipe, pipe.first))
+    for start in range(pipe.first + 1, pipe.last + 1, LANES):
+        block = lanes_from(start, pipe.last)
+        streams = _inner_streams(system, pipe, block, state[block, FLOW])
+        carry(system, pipe, block, streams, pipe.area, _face_height(system, pipe, block))

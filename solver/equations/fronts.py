@@ -3,6 +3,7 @@
 import math
 
 from voidwave.base.jit import Record, inlined, kernel
+from voidwave.base.simd.lanes import Index, Real, anywhere, one_by_one
 from voidwave.models.fluids.properties import saturated_thermal, saturation
 from voidwave.models.smooth import clamp, smooth_step
 from voidwave.solver.arrays.circuits import fluid_of
@@ -15,7 +16,7 @@ LARGEST_EXPONENT = 5.0 / 3.0
 
 
 @inlined
-def _viscous_pressure(low: Record, high: Record, low_flow: float, high_flow: float) -> float:
+def _viscous_pressure(low: Record, high: Record, low_flow: Real, high_flow: Real) -> Real:
     """Return the pressure, times area squared, that upwinds a cell's momentum flux at a front.
 
     It goes as the square of the jump in mass flow, so it leaves steady states and their stability
@@ -27,7 +28,7 @@ def _viscous_pressure(low: Record, high: Record, low_flow: float, high_flow: flo
 
 
 @inlined
-def _shock_pressure(density: float, low_flow: float, high_flow: float) -> float:
+def _shock_pressure(density: Real, low_flow: Real, high_flow: Real) -> Real:
     """Return von Neumann and Richtmyer's pressure, times area squared, in a collapsing cell.
 
     Without it, vapour that rushes into denser fluid can empty the cell that it comes from.
@@ -48,18 +49,21 @@ def _supersonic_share(system: System, block: int, pressure: float, mass_flux: fl
 
 
 @inlined
-def artificial_pressure(system: System, state: Array, block: int, mass_flux: float) -> float:
+def artificial_pressure(
+    system: System, state: Array, pipe: Record, block: Index, mass_flux: Real
+) -> Real:
     """Return what is added to the pressure with which a cell pushes on its faces.
 
     A flashing liquid is easily supersonic. Its momentum must then come from upstream alone, or
     the void alternates from cell to cell.
     """
-    cell, place, pressure = system.cells[block], system.places[block], state[block, PRESSURE]
+    cell, pressure = system.cells[block], state[block, PRESSURE]
     low_flow, high_flow = state[block, FLOW], state[block + 1, FLOW]
     total = _viscous_pressure(system.faces[block], system.faces[block + 1], low_flow, high_flow)
     total += _shock_pressure(cell.density, low_flow, high_flow)
-    total /= system.pipes[place.pipe].area ** 2
-    if mass_flux**2 > pressure * cell.gas_density and system.circuits[place.circuit].mechanical:
-        share = _supersonic_share(system, block, pressure, mass_flux)
+    total /= pipe.area**2
+    is_fast = mass_flux**2 > pressure * cell.gas_density
+    if anywhere(is_fast) and system.circuits[pipe.circuit].mechanical:
+        share = one_by_one(is_fast, 0.0, _supersonic_share, system, block, pressure, mass_flux)
         total -= math.copysign(0.5 * share, mass_flux) * cell.acceleration
     return total

@@ -191,7 +191,8 @@ def branch_end(system: System, state: Array, branch: Record, end: int, port: Arr
     inside, offered = system.sides[cell, end], system.sides[copy, 1 - end]
     describe_node(system, node, state[copy], offered)
     streams = sealed(end_streams(system, cell, end, state[block, FLOW]), system.places[block].seal)
-    carry(system, block, streams, system.pipes[system.places[cell].pipe].area, node.height)
+    pipe = system.pipes[system.places[cell].pipe]
+    carry(system, pipe, block, streams, pipe.area, node.height)
 
     face = system.faces[block]
     if node.kind == HEADER and outward * state[block, FLOW] < 0.0:

@@ -1,6 +1,7 @@
 """The two phases of a mixture that holds more or less vapour than its enthalpy calls for."""
 
 from voidwave.base.jit import Record, inlined
+from voidwave.base.simd.lanes import Real, anywhere, as_wide, choose, everywhere
 from voidwave.models.closures.select import Phases
 from voidwave.models.fluids.properties import Fluid, Phase, Saturation, liquid, vapor
 from voidwave.models.smooth import smooth_step
@@ -25,30 +26,31 @@ def phases_of(cell: Record, state: Record) -> Phases:
 
 @inlined
 def phase_properties(
-    fluid: Fluid, sat: Saturation, subcooling: float, superheat: float
+    fluid: Fluid, sat: Saturation, subcooling: Real, superheat: Real
 ) -> tuple[Phase, Phase]:
     """Return the liquid and the gas at these enthalpies below and above saturation.
 
     The liquid's density follows its enthalpy past saturation too. Held to the saturation line, it
     would swell when compressed, and a mixture of little void would have no speed of sound.
     """
-    dry = Phase(sat.vapor_volume, 0.0, sat.vapor_viscosity)
-    if superheat > 0.0:
-        dry = vapor(fluid, sat, sat.vapor_enthalpy + superheat)
+    dry = as_wide(superheat, Phase(sat.vapor_volume, 0.0, sat.vapor_viscosity))
+    if anywhere(superheat > 0.0):
+        dry = choose(superheat > 0.0, vapor(fluid, sat, sat.vapor_enthalpy + superheat), dry)
     return liquid(fluid, sat, sat.liquid_enthalpy - subcooling), dry
 
 
 @inlined
-def chills(flowing: float, excess: float, gap: float) -> tuple[float, float]:
+def chills(flowing: Real, excess: Real, gap: Real) -> tuple[Real, Real]:
     """Return how far the liquid and the gas are cooled by making an `excess` of quality.
 
     `flowing` is the quality with it, and `gap` the difference between the phases' enthalpies
     without it. The mixture's enthalpy is kept: `(1 - x) liquid + x gas = excess gap`.
     """
     cost = excess * gap
-    if flowing <= LIQUID_PAYS:
+    if everywhere(flowing <= LIQUID_PAYS):
         return cost / (1.0 - flowing), 0.0
-    if flowing >= VAPOR_PAYS:
-        return 0.0, cost / flowing
     share = smooth_step((flowing - LIQUID_PAYS) / (VAPOR_PAYS - LIQUID_PAYS))
-    return (1.0 - share) * cost / (1.0 - flowing), share * cost / flowing
+    return (
+        (1.0 - share) * cost / (1.0 - min(flowing, VAPOR_PAYS)),
+        share * cost / max(flowing, LIQUID_PAYS),
+    )

@@ -1,6 +1,7 @@
 """Reading the flow as an instrument would, for results and for the sensors of devices alike."""
 
 from voidwave.base.jit import Record, inlined, kernel, separate
+from voidwave.base.simd.lanes import Index, Real
 from voidwave.models.fluids.properties import saturation, temperature
 from voidwave.solver.arrays.circuits import fluid_of
 from voidwave.solver.arrays.layout import (
@@ -22,7 +23,7 @@ from voidwave.solver.equations.phases import phases_of
 
 
 @inlined
-def gas_share(face: Record, side: Record, area: float) -> float:
+def gas_share(face: Record, side: Record, area: Real) -> Real:
     """Return the gas's share of the flow through a face, or of the mass if nothing flows."""
     gas = abs(face.gas) + STILL_FLUX * area * side.void * side.gas_density
     wet = abs(face.liquid) + STILL_FLUX * area * (1.0 - side.void) * side.liquid_density
@@ -35,8 +36,8 @@ def face_enthalpy(face: Record, side: Record, area: float) -> float:
     return side.liquid_enthalpy + share * (side.gas_enthalpy - side.liquid_enthalpy)
 
 
-@separate
-def cell_enthalpy(system: System, state: Array, pipe: Record, block: int) -> float:
+@kernel
+def cell_enthalpy(system: System, state: Array, pipe: Record, block: Index) -> Real:
     """Return a cell's own enthalpy, plus what slip adds to that of the flow at its faces."""
     enthalpy = state[block, ENTHALPY]
     for end in range(2):
@@ -62,7 +63,7 @@ def exit_quality(system: System, pipe: Record, forward: bool) -> float:
 
 
 @inlined
-def gas_quality(system: System, pipe: Record, block: int) -> float:
+def gas_quality(system: System, pipe: Record, block: Index) -> Real:
     """Return the gas's share of the flow through a cell."""
     low = gas_share(system.faces[block], system.sides[block, 0], pipe.area)
     return 0.5 * (low + gas_share(system.faces[block + 1], system.sides[block, 1], pipe.area))

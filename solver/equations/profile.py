@@ -18,8 +18,9 @@ import math
 from typing import NamedTuple
 
 from voidwave.base.jit import Record, inlined, kernel
+from voidwave.base.simd.lanes import Real, anywhere, choose, everywhere
 from voidwave.models.smooth import clamp
-from voidwave.solver.equations.void_shape import mean_void, void_of
+from voidwave.solver.equations.void_shape import Shape, mean_void, void_of
 
 # Gauss and Legendre's three points on 0 to 1, and their weights.
 GAUSS_POINTS = (0.5 - math.sqrt(0.15), 0.5, 0.5 + math.sqrt(0.15))
@@ -38,23 +39,23 @@ LEAST_HALF_WIDTH = 1e-13
 class Onset(NamedTuple):
     """The arc `x (x - e) = bulge (1 + (x - e) / start - x / end)^2`."""
 
-    start: float
-    end: float
-    bulge: float
+    start: Real
+    end: Real
+    bulge: Real
 
 
 class Average(NamedTuple):
     """Means along a profile. The last two are each phase's distance from saturation, in latent
     heats."""
 
-    void: float
-    quality: float
-    subcooling: float
-    superheat: float
+    void: Real
+    quality: Real
+    subcooling: Real
+    superheat: Real
 
 
 @inlined
-def onset_of(pipe: Record, heating: float, density_ratio: float) -> Onset:
+def onset_of(pipe: Record, heating: Real, density_ratio: Real) -> Onset:
     """Return the arc for `heating` watts per metre.
 
     With `d` the subcooling at departure in latent heats, Lahey's liquid nears saturation over a
@@ -62,69 +63,73 @@ def onset_of(pipe: Record, heating: float, density_ratio: float) -> Onset:
     and less where the bubbles condense quickly.
     """
     departure = pipe.departure_per_heating * heating
-    if departure < SHORTEST_ARC:
-        return Onset(0.0, 0.0, 0.0)
     decay = departure * density_ratio / (departure + density_ratio)
     bulge = departure * decay * heating
     bulge /= 2.0 * heating + departure * decay * pipe.condensing_heating
-    return Onset(-departure, min(ARC_LENGTHS * decay, LAST_ARC_END), bulge)
+    arc = Onset(-departure, min(ARC_LENGTHS * decay, LAST_ARC_END), bulge)
+    return choose(departure < SHORTEST_ARC, Onset(0.0, 0.0, 0.0), arc)
 
 
 @inlined
-def flowing_quality(onset: Onset, quality: float) -> float:
+def flowing_quality(onset: Onset, quality: Real) -> Real:
     """Return the profile's flowing quality at an equilibrium quality."""
-    if quality <= onset.start:
-        return 0.0
-    if quality >= onset.end:
-        return min(quality, 1.0)
+    is_liquid = quality <= onset.start
+    straight = choose(is_liquid, 0.0, min(quality, 1.0))
+    is_straight = is_liquid | (quality >= onset.end)
+    if everywhere(is_straight):
+        return straight
     risen, left = 1.0 - quality / onset.start, 1.0 - quality / onset.end
     linear = 2.0 * onset.bulge * risen * (1.0 / onset.end - 1.0 / onset.start) - quality
     root = math.sqrt(quality * quality + 4.0 * onset.bulge * risen * left)
-    return 2.0 * onset.bulge * risen * risen / (linear + root)
+    return choose(is_straight, straight, 2.0 * onset.bulge * risen * risen / (linear + root))
 
 
 @inlined
-def subcooling_at(quality: float, flowing: float) -> float:
+def subcooling_at(quality: Real, flowing: Real) -> Real:
     """Return the liquid's subcooling on the profile, in latent heats."""
-    return (flowing - quality) / (1.0 - flowing) if flowing > quality else 0.0
+    return choose(flowing > quality, (flowing - quality) / (1.0 - flowing), 0.0)
 
 
 @kernel
-def _average_in_parts(pipe: Record, onset: Onset, low: float, high: float, ratio: float) -> Average:
+def _average_in_parts(shape: Shape, onset: Onset, low: Real, high: Real, ratio: Real) -> Average:
     departs, saturates = clamp(onset.start, low, high), clamp(onset.end, low, high)
     dries = clamp(1.0, low, high)
     void = quality = high - dries
     superheat = (high - dries) * (0.5 * (dries + high) - 1.0)
     liquid, subcooling = departs - low, -0.5 * (low + departs) * (departs - low)
-    if saturates > departs:
+    if anywhere(saturates > departs):
         for point in range(len(GAUSS_POINTS)):
             width = GAUSS_WEIGHTS[point] * (saturates - departs)
             local = departs + GAUSS_POINTS[point] * (saturates - departs)
             flowing = flowing_quality(onset, local)
-            wet = width * (1.0 - void_of(pipe, flowing, ratio))
-            void, quality, liquid = void + width - wet, quality + width * flowing, liquid + wet
+            wet = width * (1.0 - void_of(shape, flowing, ratio))
+            void, quality, liquid = void + (width - wet), quality + width * flowing, liquid + wet
             subcooling += wet * subcooling_at(local, flowing)
-    if dries > saturates:
+    if anywhere(dries > saturates):
         width, middle = dries - saturates, 0.5 * (saturates + dries)
-        gas = width * mean_void(pipe, middle, 0.5 * width, ratio)
-        void, quality, liquid = void + gas, quality + width * middle, liquid + width - gas
+        gas = choose(width > 0.0, width * mean_void(shape, middle, 0.5 * width, ratio), 0.0)
+        void, quality, liquid = void + gas, quality + width * middle, liquid + (width - gas)
     return Average(
         void / (high - low),
         quality / (high - low),
-        subcooling / liquid if subcooling > 0.0 else 0.0,
-        superheat / void if superheat > 0.0 else 0.0,
+        choose(subcooling > 0.0, subcooling / liquid, 0.0),
+        choose(superheat > 0.0, superheat / void, 0.0),
     )
 
 
 @inlined
-def average(pipe: Record, onset: Onset, quality: float, half_width: float, ratio: float) -> Average:
+def average(shape: Shape, onset: Onset, quality: Real, half_width: Real, ratio: Real) -> Average:
     """Average the profile over the equilibrium qualities `quality +- half_width`."""
     half_width = max(half_width, LEAST_HALF_WIDTH)
     low, high = quality - half_width, quality + half_width
-    if high <= onset.start:
-        return Average(0.0, 0.0, -quality, 0.0)
-    if low >= 1.0:
-        return Average(1.0, 1.0, 0.0, quality - 1.0)
-    if low >= onset.end and high <= 1.0:
-        return Average(mean_void(pipe, quality, half_width, ratio), quality, 0.0, 0.0)
-    return _average_in_parts(pipe, onset, low, high, ratio)
+    is_liquid, is_saturated = high <= onset.start, (low >= onset.end) & (high <= 1.0)
+    mean = choose(
+        is_liquid, Average(0.0, 0.0, -quality, 0.0), Average(1.0, 1.0, 0.0, quality - 1.0)
+    )
+    if anywhere(is_saturated):
+        void = mean_void(shape, quality, choose(is_saturated, half_width, 0.0), ratio)
+        mean = choose(is_saturated, Average(void, quality, 0.0, 0.0), mean)
+    is_whole = is_liquid | is_saturated | (low >= 1.0)
+    if everywhere(is_whole):
+        return mean
+    return choose(is_whole, mean, _average_in_parts(shape, onset, low, high, ratio))

@@ -2,13 +2,14 @@
 
 from typing import NamedTuple
 
-from voidwave.base.jit import Record, inlined
+from voidwave.base.jit import Record, inlined, kernel
+from voidwave.base.simd.lanes import Real, anywhere, choose
 from voidwave.models.fluids.critical import lagging_share
 from voidwave.models.fluids.properties import Phase, Saturation
 from voidwave.models.smooth import clamp, smooth_positive
 from voidwave.solver.equations.phases import chills
 from voidwave.solver.equations.profile import Onset, flowing_quality, subcooling_at
-from voidwave.solver.equations.void_shape import quality_of, void_of
+from voidwave.solver.equations.void_shape import Shape, quality_of, void_of
 
 # A face holds at most this many times its cell's mean of either phase, unless the profile itself
 # is steeper. Up to half of that, nothing is changed.
@@ -24,21 +25,21 @@ STEEPEST_DOME = 30.0
 class Dome(NamedTuple):
     """The saturation properties that vary enough to be needed at the faces."""
 
-    liquid_enthalpy: float
-    vapor_enthalpy: float
-    vapor_volume: float
+    liquid_enthalpy: Real
+    vapor_enthalpy: Real
+    vapor_volume: Real
 
 
 class Point(NamedTuple):
     """A place on a cell's profile: its enthalpy, and its equilibrium and flowing qualities."""
 
-    enthalpy: float
-    quality: float
-    flowing: float
+    enthalpy: Real
+    quality: Real
+    flowing: Real
 
 
 @inlined
-def dome_toward(here: Saturation, there: Saturation, reach: float) -> Dome:
+def dome_toward(here: Saturation, there: Saturation, reach: Real) -> Dome:
     """Interpolate between two cells, unless the void could go from none to nearly all in a small
     part of the way. Near a vacuum the pressure levels out there, and a straight line would mislead.
     """
@@ -58,76 +59,83 @@ def dome_toward(here: Saturation, there: Saturation, reach: float) -> Dome:
 
 
 @inlined
-def quality_in(dome: Dome | Saturation, enthalpy: float) -> float:
+def quality_in(dome: Dome | Saturation, enthalpy: Real) -> Real:
     """Return the equilibrium quality."""
     return (enthalpy - dome.liquid_enthalpy) / (dome.vapor_enthalpy - dome.liquid_enthalpy)
 
 
 @inlined
-def point_at(onset: Onset, dome: Dome, enthalpy: float) -> Point:
+def point_at(onset: Onset, dome: Dome, enthalpy: Real) -> Point:
     quality = quality_in(dome, enthalpy)
     return Point(enthalpy, quality, flowing_quality(onset, quality))
 
 
 @inlined
-def _within_supply(at_face: float, in_cell: float, of_profile: float) -> float:
+def _within_supply(at_face: Real, in_cell: Real, of_profile: Real) -> Real:
     """Cap a phase's share of a face, so that a cell passes on no more than it can supply.
 
     `of_profile` is the profile's share at the face, scaled by how much of its mean the cell holds.
     """
     most = STEEPEST * in_cell + 2.0 * of_profile
-    return most - smooth_positive(most - at_face, 0.5 * most) if most > 0.0 else 0.0
+    return choose(most > 0.0, most - smooth_positive(most - at_face, 0.5 * most), 0.0)
+
+
+@kernel
+def _limited_void(
+    pipe: Record, shape: Shape, cell: Record, void: Real, flowing: Real, ratio: Real
+) -> Real:
+    """Return a face's void within what its cell can supply. `flowing` is the profile's quality."""
+    own, of_profile = cell.void, void_of(shape, flowing, ratio)
+    held = (1.0 - own) / (1.0 - cell.profile_void + TRACE * ratio)
+    drier = 1.0 - _within_supply(1.0 - void, 1.0 - own, held * (1.0 - of_profile))
+    # A face lies a little off the cell's line, and may call for a larger wedge of vapour.
+    wedge = 0.5 * of_profile * flowing / (abs(cell.quality_rise) + TRACE * ratio)
+    # In equilibrium the wall's vapour is made at once, so a mere trace need not be held first.
+    held = own + TRACE * (1.0 - pipe.subcooled * lagging_share(cell.reduced_pressure))
+    held /= max(cell.profile_void, min(wedge, 0.5 * of_profile)) + TRACE
+    return choose(void > 0.5 * STEEPEST * own, _within_supply(void, own, held * of_profile), drier)
 
 
 @inlined
 def _face_void(
-    pipe: Record, cell: Record, point: Point, excess: float, ratio: float
-) -> tuple[float, float]:
-    """Return the void and the flowing quality at a face, within what the cell can supply."""
+    pipe: Record, shape: Shape, cell: Record, point: Point, excess: Real, ratio: Real
+) -> tuple[Real, Real]:
+    """Return the void and the flowing quality at a face."""
     flowing = clamp(point.flowing + excess, 0.0, 1.0)
-    void = void_of(pipe, flowing, ratio)
-    if void > 0.5 * STEEPEST * cell.void:
-        of_profile = void_of(pipe, point.flowing, ratio)
-        # A face lies a little off the cell's line, and may call for a larger wedge of vapour.
-        wedge = 0.5 * of_profile * point.flowing / (abs(cell.quality_rise) + TRACE * ratio)
-        # In equilibrium the wall's vapour is made at once, so a mere trace need not be held first.
-        held = cell.void + TRACE * (1.0 - pipe.subcooled * lagging_share(cell.reduced_pressure))
-        held /= max(cell.profile_void, min(wedge, 0.5 * of_profile)) + TRACE
-        void = _within_supply(void, cell.void, held * of_profile)
-    elif 1.0 - void > 0.5 * STEEPEST * (1.0 - cell.void):
-        held = (1.0 - cell.void) / (1.0 - cell.profile_void + TRACE * ratio)
-        of_profile = held * (1.0 - void_of(pipe, point.flowing, ratio))
-        void = 1.0 - _within_supply(1.0 - void, 1.0 - cell.void, of_profile)
-    else:
+    void, own = void_of(shape, flowing, ratio), cell.void
+    is_steep = (void > 0.5 * STEEPEST * own) | (1.0 - void > 0.5 * STEEPEST * (1.0 - own))
+    if not anywhere(is_steep):
         return void, flowing
-    return void, quality_of(pipe, void, ratio)
+    limited = _limited_void(pipe, shape, cell, void, point.flowing, ratio)
+    return choose(is_steep, (limited, quality_of(shape, limited, ratio)), (void, flowing))
 
 
 @inlined
 def describe_side(
     side: Record,
     pipe: Record,
+    shape: Shape,
     cell: Record,
     sat: Saturation,
     phases: tuple[Phase, Phase],
     dome: Dome,
     point: Point,
-    excess: float,
+    excess: Real,
 ) -> None:
     """Fill a side from its point on the profile and the excess there."""
     latent = dome.vapor_enthalpy - dome.liquid_enthalpy
     ratio = sat.liquid_volume / dome.vapor_volume
-    side.void, flowing = _face_void(pipe, cell, point, excess, ratio)
+    side.void, flowing = _face_void(pipe, shape, cell, point, excess, ratio)
     subcooling = subcooling_at(point.quality, point.flowing)
     superheat = max(point.quality - 1.0, 0.0)
     liquid_chill, gas_chill = chills(flowing, flowing - point.flowing, 1.0 + subcooling + superheat)
     side.profile_enthalpy = point.enthalpy
     side.saturated_liquid, side.saturated_gas = dome.liquid_enthalpy, dome.vapor_enthalpy
-    side.liquid_enthalpy = dome.liquid_enthalpy - latent * (subcooling + liquid_chill)
+    side.liquid_enthalpy = enthalpy = dome.liquid_enthalpy - latent * (subcooling + liquid_chill)
     side.gas_enthalpy = dome.vapor_enthalpy + latent * (superheat - gas_chill)
 
     wet, dry = phases
-    warming = side.liquid_enthalpy - cell.liquid_enthalpy
+    warming = enthalpy - cell.liquid_enthalpy
     side.liquid_density = 1.0 / (wet.volume + wet.volume_slope * warming)
     warming = latent * (superheat - cell.profile_superheat)
     swelling = max(dry.volume + dry.volume_slope * warming, LEAST_SWELLING * sat.vapor_volume)

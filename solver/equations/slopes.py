@@ -3,12 +3,11 @@
 import math
 from typing import NamedTuple
 
-from voidwave.base.jit import Record, inlined
+from voidwave.base.jit import Record, inlined, kernel
+from voidwave.base.simd.lanes import LANES, Index, Real, anywhere, as_wide, choose, everywhere
 from voidwave.models.smooth import clamp, smooth_step
 from voidwave.solver.arrays.layout import (
-    BAND,
     ENTHALPY,
-    EVERY_CELL,
     FLOW,
     HIGH,
     LOW,
@@ -32,38 +31,23 @@ TURNING_FLUX = 0.02
 ENTERING_FLUX = 1e-3
 # Keeps the limiter defined in a cell of one phase.
 LEAST_NOISE = 1e-12
-# A perturbed block changes the cells from one behind it to one ahead, and those perturbed in the
-# pass before have just been restored. Together that is this many cells, from two behind.
-TOUCHED = 4
 
 
 @inlined
-def is_touched(branch: Record, block: int, perturbed: int) -> bool:
-    """Return whether a cell must be described again.
-
-    `perturbed` is EVERY_CELL, NO_CELL, or one of the evenly spaced blocks that are perturbed.
-    The end cells always are, since they also see two cells inward, and the flow.
-    """
-    if perturbed == EVERY_CELL or block == branch.first + 1 or block == branch.last - 1:
-        return True
-    return perturbed >= 0 and (block - perturbed + 2) % BAND < TOUCHED
-
-
-@inlined
-def forward_share(flux: float) -> float:
+def forward_share(flux: Real) -> Real:
     """Return 1 for forward flow and 0 for backward flow, with a smooth turn between them."""
     return smooth_step(0.5 + flux * (0.5 / TURNING_FLUX))
 
 
 @inlined
-def _smoothness(behind: float, ahead: float, noise: float) -> float:
+def _smoothness(behind: Real, ahead: Real, noise: Real) -> Real:
     """Return van Albada's factor: 1 for equal differences, and 0 if one is far the larger."""
     floor = noise * noise
     return (2.0 * behind * ahead + floor) / (behind * behind + ahead * ahead + floor)
 
 
 @inlined
-def face_offsets(behind: float, ahead: float, noise: float) -> tuple[float, float]:
+def face_offsets(behind: Real, ahead: Real, noise: Real) -> tuple[Real, Real]:
     """Return the low and high face values less the cell's, from its differences to each side.
 
     This is van Albada's limiter on the third-order upwind-biased scheme. Differences below
@@ -76,16 +60,16 @@ def face_offsets(behind: float, ahead: float, noise: float) -> tuple[float, floa
 
 
 @inlined
-def length_ratio(system: System, block: int, neighbour: int) -> float:
+def length_ratio(system: System, block: Index, neighbour: Index) -> Real:
     """Return a cell's length over the distance from its centre to a neighbour's."""
     length = system.places[block].length
     return 2.0 * length / (length + system.places[neighbour].length)
 
 
-@inlined
+@kernel
 def _beyond_end(
-    system: System, state: Array, block: int, inward: int, slot: int, noise: float
-) -> float:
+    system: System, state: Array, block: Index, inward: Index, slot: int, noise: Real
+) -> Real:
     """Return the difference that stands in for the one across a branch's end: the next one inward.
 
     Where the differences die away toward the end, a front is on its way, and to carry them on would
@@ -93,10 +77,10 @@ def _beyond_end(
     """
     places, near, far = system.places, block + inward, block + 2 * inward
     pipe = system.pipes[places[block].pipe]
-    inner = beyond = (state[near, slot] - state[block, slot]) * length_ratio(system, block, near)
-    if pipe.first <= far <= pipe.last:
-        beyond = (state[far, slot] - state[near, slot]) * 2.0 * places[block].length
-        beyond /= places[near].length + places[far].length
+    inner = (state[near, slot] - state[block, slot]) * length_ratio(system, block, near)
+    beyond = (state[far, slot] - state[near, slot]) * 2.0 * places[block].length
+    beyond /= places[near].length + places[far].length
+    beyond = choose((pipe.first <= far) & (far <= pipe.last), beyond, inner)
     beyond *= _smoothness(inner, beyond, noise) ** 3
     circuit = system.circuits[pipe.circuit]
     latent = max(circuit.latent, LEAST_LATENT * circuit.enthalpy_scale)
@@ -106,17 +90,17 @@ def _beyond_end(
 
 @inlined
 def offsets_of(
-    system: System, state: Array, branch: Record, block: int, slot: int, noise: float
-) -> tuple[float, float]:
+    system: System, state: Array, branch: Record, block: Index, slot: int, noise: Real
+) -> tuple[Real, Real]:
     """Return the `face_offsets` of an unknown."""
     if branch.last - branch.first == 2:
         return 0.0, 0.0
     behind = (state[block, slot] - state[block - 1, slot]) * length_ratio(system, block, block - 1)
     ahead = (state[block + 1, slot] - state[block, slot]) * length_ratio(system, block, block + 1)
-    if block == branch.first + 1:
-        behind = _beyond_end(system, state, block, 1, slot, noise)
-    elif block == branch.last - 1:
-        ahead = _beyond_end(system, state, block, -1, slot, noise)
+    is_first, is_last = block == branch.first + 1, block == branch.last - 1
+    if anywhere(is_first | is_last):
+        beyond = _beyond_end(system, state, block, choose(is_first, 1, -1), slot, noise)
+        behind, ahead = choose(is_first, beyond, behind), choose(is_last, beyond, ahead)
     return face_offsets(behind, ahead, noise)
 
 
@@ -124,21 +108,31 @@ class End(NamedTuple):
     """The node beside a cell: `outward` is -1 or 1 toward it, or 0 if there is none. `inflow` is 1
     while its fluid enters."""
 
-    outward: int
-    inflow: float
+    outward: Index
+    inflow: Real
 
 
 @inlined
-def end_of(system: System, state: Array, branch: Record, block: int) -> End:
-    if branch.first + 1 < block < branch.last - 1:
-        return End(0, 0.0)
-    outward = -1 if block == branch.first + 1 else 1
+def end_of(system: System, state: Array, branch: Record, block: Index) -> End:
+    outward = choose(block == branch.first + 1, -1, choose(block == branch.last - 1, 1, 0))
+    if everywhere(outward == 0):
+        return as_wide(block, End(0, 0.0))
     flux = state[block + (outward > 0), FLOW] / system.pipes[system.places[block].pipe].area
     return End(outward, smooth_step(-outward * flux / ENTERING_FLUX))
 
 
 @inlined
-def node_limiter(offsets: tuple[float, float], end: End, step: float, leeway: float) -> float:
+def next_start(branch: Record, start: int, only_ends: bool) -> int:
+    """Return the first cell of the next lanes along a branch, or of those that hold its last.
+
+    Only the end cells are described by a flow, and none by a wall or a link.
+    """
+    final = branch.last - 1 - (branch.last - 2 - branch.first) % LANES
+    return max(start + LANES, final) if only_ends else start + LANES
+
+
+@inlined
+def node_limiter(offsets: tuple[Real, Real], end: End, step: Real, leeway: Real) -> Real:
     """Return the share of an end cell's slope that passes its node's value by `leeway` at most.
 
     `step` is that value less the cell's. The slope is carried on from inside, where a front has not
@@ -146,18 +140,18 @@ def node_limiter(offsets: tuple[float, float], end: End, step: float, leeway: fl
     """
     reach = end.outward * 0.5 * (offsets[HIGH] - offsets[LOW])
     allowed = clamp(reach, min(step, 0.0) - leeway, max(step, 0.0) + leeway)
-    return 1.0 if allowed == reach else allowed / reach
+    return choose(allowed == reach, 1.0, allowed / reach)
 
 
 @inlined
-def within_inflow(offsets: tuple[float, float], end: End, limiter: float) -> tuple[float, float]:
+def within_inflow(offsets: tuple[Real, Real], end: End, limiter: Real) -> tuple[Real, Real]:
     """Apply `node_limiter` to a cell's faces while the node's fluid enters."""
     kept = 1.0 - end.inflow * (1.0 - limiter)
     return kept * offsets[LOW], kept * offsets[HIGH]
 
 
 @inlined
-def void_offsets(system: System, state: Array, branch: Record, block: int) -> tuple[float, float]:
+def void_offsets(system: System, state: Array, branch: Record, block: Index) -> tuple[Real, Real]:
     """Return a cell's face voids less its own. They vanish as it empties of either phase."""
     void = state[block, VOID]
     room = max(void * (1.0 - void), 0.0) + LEAST_NOISE

@@ -7,7 +7,8 @@ follow Lahey, and only a metastable phase relaxes.
 
 from typing import NamedTuple
 
-from voidwave.base.jit import Record, inlined, kernel
+from voidwave.base.jit import Record, inlined
+from voidwave.base.simd.lanes import Index, Real, anywhere, as_wide, choose, everywhere
 from voidwave.models.fluids.critical import lagging_share
 from voidwave.models.heat.subcooled import (
     condensation,
@@ -16,7 +17,7 @@ from voidwave.models.heat.subcooled import (
     is_before_departure,
 )
 from voidwave.models.smooth import clamp, smooth_step
-from voidwave.solver.arrays.layout import FLOW, Array, System
+from voidwave.solver.arrays.layout import FLOW, VOID, Array, System
 from voidwave.solver.equations.profile import (
     GAUSS_POINTS,
     GAUSS_WEIGHTS,
@@ -44,41 +45,41 @@ class Boiling(NamedTuple):
     """Means over a cell: the share of its heat that makes vapour, the liquid's subcooling in latent
     heats, and the share of it that flashes per second."""
 
-    share: float
-    subcooling: float
-    flashing: float
+    share: Real
+    subcooling: Real
+    flashing: Real
 
 
 @inlined
-def flashing(subcooling: float, relaxation_time: float) -> float:
+def flashing(subcooling: Real, relaxation_time: Real) -> Real:
     """Return the share of a superheated liquid that flashes per second; 0 if it is subcooled.
 
     It is the superheat, in latent heats, over the relaxation time. All the rounding is on the
     superheated side, and does not sharpen as that time shrinks.
     """
-    superheat = -subcooling - LEAST_SUPERHEAT
-    if superheat <= 0.0:
-        return 0.0
+    superheat = max(-subcooling - LEAST_SUPERHEAT, 0.0)
     return superheat * superheat / (FLASHING_ROUNDING + relaxation_time * superheat)
 
 
 @inlined
-def _quality_span(system: System, state: Array, block: int, ratio: float) -> tuple[float, float]:
+def _quality_span(
+    system: System, state: Array, pipe: Record, block: Index, ratio: Real
+) -> tuple[Real, Real]:
     """Return the least and the greatest equilibrium quality in a cell.
 
     Neighbours' lines do not quite meet. Each is stretched to the upwind value at their common face,
     so that the point of saturation is always in just one. A wide gap is a front, and is left open.
     """
-    cell, area = system.cells[block], system.pipes[system.places[block].pipe].area
-    width = cell.quality_rise**2 + (SATURATION_ROUNDING * ratio) ** 2
+    quality, rise = system.cells[block].quality, system.cells[block].quality_rise
+    width = rise**2 + (SATURATION_ROUNDING * ratio) ** 2
     low = high = 0.0
     for end in range(2):
         side, other = system.sides[block, end], block + 2 * end - 1
         enthalpy = side.profile_enthalpy
-        if system.places[other].length > 0.0:
-            share = forward_share((1 - 2 * end) * state[block + end, FLOW] / area)
-            enthalpy += share * (system.sides[other, 1 - end].profile_enthalpy - enthalpy)
-        on_line = cell.quality + (end - 0.5) * cell.quality_rise
+        share = forward_share((1 - 2 * end) * state[block + end, FLOW] / pipe.area)
+        upwind = share * (system.sides[other, 1 - end].profile_enthalpy - enthalpy)
+        enthalpy += choose(system.places[other].length > 0.0, upwind, 0.0)
+        on_line = quality + (end - 0.5) * rise
         gap = (enthalpy - side.saturated_liquid) / (side.saturated_gas - side.saturated_liquid)
         gap -= on_line
         low, high = high, on_line + gap * width / (width + (gap / WIDEST_GAP) ** 2)
@@ -87,38 +88,39 @@ def _quality_span(system: System, state: Array, block: int, ratio: float) -> tup
 
 
 @inlined
-def _boiling_at(subcooling: float, departure: float, ratio: float, time: float) -> Boiling:
+def _boiling_at(subcooling: Real, departure: Real, ratio: Real, time: Real) -> Boiling:
     share = evaporating_share(subcooling, departure, 1.0, ratio)
     return Boiling(share, subcooling, flashing(subcooling, time))
 
 
-@kernel
-def _boiling(cell: Record, low: float, high: float, departure: float, time: float) -> Boiling:
+@inlined
+def _boiling(cell: Record, low: Real, high: Real, departure: Real, time: float) -> Boiling:
     """Average Lahey's terms along the profile, in the same parts as the void."""
-    ratio = cell.gas_density / cell.liquid_density
+    ratio, chill = cell.gas_density / cell.liquid_density, cell.liquid_chill
     onset = Onset(cell.onset_start, cell.onset_end, cell.onset_bulge)
-    if high <= onset.start and is_before_departure(cell.liquid_chill - high, departure, 1.0):
-        return Boiling(0.0, cell.liquid_chill - 0.5 * (low + high), 0.0)
+    cold = as_wide(low, Boiling(0.0, chill - 0.5 * (low + high), 0.0))
+    is_cold = (high <= onset.start) & is_before_departure(chill - high, departure, 1.0)
+    if everywhere(is_cold):
+        return cold
     edges = (low, clamp(onset.start, low, high), clamp(onset.end, low, high), clamp(1.0, low, high))
-    width, local = edges[3] - edges[2], _boiling_at(cell.liquid_chill, departure, ratio, time)
+    width, local = edges[3] - edges[2], _boiling_at(chill, departure, ratio, time)
     share, subcooling = width * local.share, width * local.subcooling
     flashed = width * local.flashing
     for part in range(2):
         length = edges[part + 1] - edges[part]
-        for point in range(len(GAUSS_POINTS) if length > 0.0 else 0):
-            width, quality = (
-                GAUSS_WEIGHTS[point] * length,
-                edges[part] + GAUSS_POINTS[point] * length,
-            )
+        for point in range(len(GAUSS_POINTS) if anywhere((length > 0.0) & ~is_cold) else 0):
+            width = GAUSS_WEIGHTS[point] * length
+            quality = edges[part] + GAUSS_POINTS[point] * length
             on_profile = subcooling_at(quality, flowing_quality(onset, quality))
-            local = _boiling_at(on_profile + cell.liquid_chill, departure, ratio, time)
+            local = _boiling_at(on_profile + chill, departure, ratio, time)
             share, subcooling = share + width * local.share, subcooling + width * local.subcooling
             flashed += width * local.flashing
-    return Boiling(share / (high - low), subcooling / (high - low), flashed / (high - low))
+    mean = Boiling(share / (high - low), subcooling / (high - low), flashed / (high - low))
+    return choose(is_cold, cold, mean)
 
 
 @inlined
-def _excess_vapor(cell: Record) -> float:
+def _excess_vapor(cell: Record) -> Real:
     """Return the vapour (kg/m3) that would have to condense to bring a cell to its profile."""
     of_liquid = (1.0 - cell.void) * cell.liquid_density * cell.liquid_chill
     return of_liquid + cell.void * cell.gas_density * cell.gas_chill
@@ -126,13 +128,13 @@ def _excess_vapor(cell: Record) -> float:
 
 @inlined
 def _subcooled_rates(
-    system: System, block: int, mass_flux: float, span: tuple[float, float]
-) -> tuple[float, float]:
+    system: System, pipe: Record, block: Index, mass_flux: Real, span: tuple[Real, Real]
+) -> tuple[Real, Real]:
     """Return the vapour made at the wall (kg/s), and between the phases (kg/m3/s)."""
     place, cell = system.places[block], system.cells[block]
-    pipe, latent = system.pipes[place.pipe], cell.saturated_gas - cell.saturated_liquid
+    heat, latent = cell.heat, cell.saturated_gas - cell.saturated_liquid
     kelvin = latent / cell.heat_capacity
-    flux = max(cell.heat, 0.0) / (pipe.surface * place.share)
+    flux = max(heat, 0.0) / (pipe.surface * place.share)
     departure = departure_subcooling(
         flux, mass_flux, pipe.diameter, cell.heat_capacity, cell.conductivity
     )
@@ -140,19 +142,19 @@ def _subcooled_rates(
     settings = system.settings[0]
     time = settings.relaxation_time
     share, subcooling, flashed = _boiling(cell, span[0], span[1], departure / kelvin, time)
-    if cell.heat < 0.0:
+    if anywhere(heat < 0.0):
         # A cold wall condenses the vapour beside it, even where the mixture is subcooled.
         exposed = smooth_step((cell.void - cell.profile_void) / CONDENSING_VOID)
-        share = cell.boiling_share + exposed * (1.0 - cell.boiling_share)
+        share = choose(heat < 0.0, cell.boiling_share + exposed * (1.0 - cell.boiling_share), share)
     relaxing = cell.void * cell.gas_density * cell.gas_chill
     relaxing += settings.added_relaxation * _excess_vapor(cell)
     between = (1.0 - cell.void) * cell.liquid_density * flashed - relaxing / time
     between -= condensation(cell.void, kelvin * subcooling, cell.swelling)
-    return share * cell.heat / latent, between
+    return share * heat / latent, between
 
 
 @inlined
-def _equilibrium_rates(system: System, block: int, potential: float) -> tuple[float, float]:
+def _equilibrium_rates(system: System, block: Index, potential: Real) -> tuple[Real, Real]:
     """Return the vapour made at once (kg/s), and by relaxation (kg/m3/s)."""
     cell, low, high = system.cells[block], system.faces[block], system.faces[block + 1]
     heat = cell.heat + (
@@ -166,26 +168,26 @@ def _equilibrium_rates(system: System, block: int, potential: float) -> tuple[fl
 
 @inlined
 def vapor_source(
-    system: System, state: Array, block: int, pipe: Record, mass_flux: float, potential: float
-) -> float:
+    system: System, state: Array, block: Index, pipe: Record, mass_flux: Real, potential: Real
+) -> Real:
     """Return the mass of vapour made per second. `potential` is the energy of the cell's height."""
-    cell = system.cells[block]
-    low, high = _quality_span(system, state, block, cell.gas_density / cell.liquid_density)
-    cell.boiling_share = (clamp(high, 0.0, 1.0) - clamp(low, 0.0, 1.0)) / (high - low)
+    cell, void = system.cells[block], state[block, VOID]
+    low, high = _quality_span(system, state, pipe, block, cell.gas_density / cell.liquid_density)
     lagging = pipe.subcooled * lagging_share(cell.reduced_pressure)
+    cell.boiling_share = (clamp(high, 0.0, 1.0) - clamp(low, 0.0, 1.0)) / (high - low)
     prompt = interfacial = 0.0
-    if lagging > 0.0:
-        prompt, interfacial = _subcooled_rates(system, block, mass_flux, (low, high))
-    if lagging < 1.0:
+    if anywhere(lagging > 0.0):
+        rates = _subcooled_rates(system, pipe, block, mass_flux, (low, high))
+        prompt, interfacial = choose(lagging > 0.0, rates, (0.0, 0.0))
+    if anywhere(lagging < 1.0):
         at_once, relaxing = _equilibrium_rates(system, block, potential)
         prompt = lagging * prompt + (1.0 - lagging) * at_once
         interfacial = lagging * interfacial + (1.0 - lagging) * relaxing
     # A phase is used up in full while the cell holds at least half of its profile's.
-    if prompt > 0.0:
-        prompt *= smooth_step(2.0 * (1.0 - cell.void) / (1.0 - cell.profile_void + LEAST_TRACE))
-    elif prompt < 0.0:
-        prompt *= smooth_step(2.0 * cell.void / (cell.profile_void + LEAST_TRACE))
-    if cell.void < 0.0:
+    profile_void = cell.profile_void
+    held, whole = choose(prompt > 0.0, (1.0 - void, 1.0 - profile_void), (void, profile_void))
+    prompt *= smooth_step(2.0 * held / (whole + LEAST_TRACE))
+    if anywhere(void < 0.0):
         # Newton's method may stray here. The faces carry no such void, so it is flushed out here.
-        prompt -= cell.void * cell.gas_density * abs(state[block, FLOW])
+        prompt -= min(void, 0.0) * cell.gas_density * abs(state[block, FLOW])
     return prompt + interfacial * pipe.area * system.places[block].length

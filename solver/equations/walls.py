@@ -12,11 +12,13 @@ of the shell's boiling curve at that mean: a film coefficient, and a temperature
 
 import math
 
-from voidwave.base.jit import Record, inlined, kernel
-from voidwave.models.fluids.properties import Fluid, Saturation, saturation, temperature
-from voidwave.models.heat.boiling_curve import Crisis, Curve, curve_between, heat_flux
+from voidwave.base.jit import Record, inlined, kernel, separate
+from voidwave.base.simd.lanes import LANES, Index, Real, lanes_from, one_by_one
+from voidwave.models.fluids.properties import Fluid, saturation, temperature
+from voidwave.models.heat.boiling_curve import Crisis, Curve, curve_between
 from voidwave.models.heat.convection import Bore
 from voidwave.models.heat.materials import HOTTEST, ROOM_TEMPERATURE
+from voidwave.models.heat.wall_flux import heat_flux
 from voidwave.models.smooth import smooth_positive
 from voidwave.solver.arrays.circuits import fluid_of
 from voidwave.solver.arrays.layout import (
@@ -41,7 +43,7 @@ LEVELLING, COLDEST = 50.0, 150.0
 
 
 @inlined
-def flowing_state(system: System, state: Array, block: int, pipe: Record) -> tuple[float, float]:
+def flowing_state(system: System, state: Array, block: Index, pipe: Record) -> tuple[Real, Real]:
     """Return the size of a cell's mass flux, and the enthalpy that it carries."""
     cell, void = system.cells[block], state[block, VOID]
     low, high = system.faces[block], system.faces[block + 1]
@@ -96,21 +98,23 @@ def outer_conductance(pipe: Record, film: float, wall: float) -> float:
 
 
 @kernel
-def film_at(fluid: Fluid, curve: Curve, surface: float) -> float:
+def film_at(fluid: Fluid, curve: Curve, surface: Real) -> Real:
     """Return the size of a curve's slope."""
     rise = heat_flux(fluid, curve, surface + TANGENT_REACH)
     rise -= heat_flux(fluid, curve, surface - TANGENT_REACH)
     return math.sqrt((0.5 * rise / TANGENT_REACH) ** 2 + (2.0 * LEAST_FILM) ** 2)
 
 
-@inlined
-def _curve(
-    system: System, state: Array, block: int, sat: Saturation, superheats: tuple[float, float]
+@separate
+def cell_curve_in(
+    system: System, state: Array, pipe: Record, block: Index, superheats: tuple[Real, Real]
 ) -> Curve:
-    pipe, cell = system.pipes[system.places[block].pipe], system.cells[block]
+    """Return a cell's boiling curve between two wall superheats, from its scratch records."""
+    fluid, cell = fluid_of(system, pipe.circuit), system.cells[block]
+    sat = saturation(fluid, state[block, PRESSURE])
     mass_flux, enthalpy = flowing_state(system, state, block, pipe)
     return curve_between(
-        fluid_of(system, pipe.circuit),
+        fluid,
         sat,
         bore_of(pipe),
         crisis_of(pipe),
@@ -122,47 +126,51 @@ def _curve(
     )
 
 
-@kernel
+@inlined
 def cell_curve(system: System, state: Array, block: int, coldest: float, hottest: float) -> Curve:
-    """Return a cell's boiling curve between two wall superheats, from its scratch records."""
-    sat = saturation(fluid_of(system, system.places[block].circuit), state[block, PRESSURE])
-    return _curve(system, state, block, sat, (coldest, hottest))
+    pipe = system.pipes[system.places[block].pipe]
+    return cell_curve_in(system, state, pipe, block, (coldest, hottest))
 
 
 @inlined
-def _wetted_heat(system: System, state: Array, block: int) -> None:
-    """Find the heat that a cell's fluid takes from its own wall and the tubes that it wets."""
-    place, cell = system.places[block], system.cells[block]
-    pipe, wall = system.pipes[place.pipe], place.wall
-    fluid, facing, reach = fluid_of(system, pipe.circuit), state[wall, 0], 0.0
-    if pipe.facing_surface > 0.0:
-        facing = link_value(state, place.reads[FACING_LINK], facing)
-        reach = pipe.shared * TANGENT_REACH
-    own, sat = state[wall, 0] if wall else facing, saturation(fluid, state[block, PRESSURE])
-    coldest, hottest = min(own, facing - reach), max(own, facing + reach)
-    curve = _curve(
-        system, state, block, sat, (coldest - sat.temperature, hottest - sat.temperature)
-    )
-    if wall:
-        cell.heat = place.share * pipe.surface * heat_flux(fluid, curve, own)
-    if pipe.facing_surface > 0.0:
-        cell.facing_heat = place.share * pipe.facing_surface * heat_flux(fluid, curve, facing)
-        if pipe.shared:
-            cell.surface, cell.film = facing, film_at(fluid, curve, facing)
+def facing_temperature(system: System, state: Array, block: int) -> float:
+    """Return that of the tubes which a cell's fluid wets."""
+    return link_value(state, system.places[block].reads[FACING_LINK], 0.0)
+
+
+@separate
+def wetted_heat(system: System, state: Array, pipe: Record) -> None:
+    """Find the heat that a pipe's fluid takes from its own wall and the tubes that it wets."""
+    fluid, has_wall = fluid_of(system, pipe.circuit), system.places[pipe.first].wall != 0
+    for start in range(pipe.first, pipe.last + 1, LANES):
+        block = lanes_from(start, pipe.last)
+        place, cell = system.places[block], system.cells[block]
+        own = facing = state[place.wall, 0]
+        reach = 0.0
+        if pipe.facing_surface > 0.0:
+            facing = one_by_one(True, 0.0, facing_temperature, system, state, block)
+            own, reach = own if has_wall else facing, pipe.shared * TANGENT_REACH
+        boiling = saturation(fluid, state[block, PRESSURE]).temperature
+        superheats = min(own, facing - reach) - boiling, max(own, facing + reach) - boiling
+        curve = cell_curve_in(system, state, pipe, block, superheats)
+        if has_wall:
+            cell.heat = place.share * pipe.surface * heat_flux(fluid, curve, own)
+        if pipe.facing_surface > 0.0:
+            cell.facing_heat = place.share * pipe.facing_surface * heat_flux(fluid, curve, facing)
+            if pipe.shared:
+                cell.surface, cell.film = facing, film_at(fluid, curve, facing)
 
 
 @kernel
 def exchange_heat(system: System, state: Array, block: int, power: float, balance: Balance) -> None:
-    """Find the heat that a cell's fluid receives, and write the equations of its wall."""
+    """Add up the heat that a cell's fluid receives, after `wetted_heat`, and balance its wall."""
     place, cell = system.places[block], system.cells[block]
     pipe, wall = system.pipes[place.pipe], place.wall
     outside = link_value(state, place.reads[OUTSIDE_LINK], pipe.outside_temperature)
     film = link_value(state, place.reads[FILM_LINK], 0.0)
     outermost = state[wall, WIDTH - 1]
     conductance = place.share * outer_conductance(pipe, film, outermost)
-    cell.heat = cell.facing_heat = cell.outside_heat = 0.0
-    if wall or pipe.facing_surface > 0.0:
-        _wetted_heat(system, state, block)
+    cell.outside_heat = 0.0
     if wall:
         cell.outside_heat = conductance * (outside - outermost)
         if pipe.in_shell and pipe.shared:

@@ -1,6 +1,7 @@
 """What each cell's two-phase flow looks like, for the reports."""
 
 from voidwave.base.jit import Record, kernel
+from voidwave.base.simd.lanes import Index
 from voidwave.models.closures.select import drift
 from voidwave.models.smooth import clamp
 from voidwave.solver.arrays.layout import HIGH, LOW, VOID, Array, System
@@ -12,8 +13,10 @@ VELOCITY_COLUMNS = "gas_flux liquid_flux void_wave_speed"
 
 
 @kernel
-def describe_pattern(system: System, state: Array, block: int, frame: Record) -> None:
-    cell, pipe = system.cells[block], system.pipes[system.places[block].pipe]
+def describe_pattern(
+    system: System, state: Array, pipe: Record, block: Index, frame: Record
+) -> None:
+    cell = system.cells[block]
     frame.liquid_density, frame.gas_density = cell.liquid_density, cell.gas_density
     frame.liquid_viscosity, frame.gas_viscosity = cell.liquid_viscosity, cell.gas_viscosity
     frame.surface_tension = cell.surface_tension

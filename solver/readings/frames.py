@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 from voidwave.base.jit import Record, inlined, separate
+from voidwave.base.simd.lanes import LANES, Index, Real, choose, lanes_from
+from voidwave.base.threads import in_threads
 from voidwave.models.fluids.properties import saturation, temperature
 from voidwave.models.history import History
 from voidwave.models.smooth import clamp
@@ -24,6 +26,7 @@ from voidwave.solver.arrays.layout import (
     System,
     record,
 )
+from voidwave.solver.arrays.sharing import thread_of
 from voidwave.solver.equations.exits import drop_to_face, local_loss
 from voidwave.solver.equations.probes import cell_enthalpy, exit_quality, face_enthalpy, gas_quality
 from voidwave.solver.equations.residual import evaluate
@@ -51,16 +54,15 @@ PIPE_FRAME = record(
 
 @inlined
 def _describe_point(
-    system: System, circuit: int, pressure: float, enthalpy: float, frame: Record
-) -> float:
+    system: System, circuit: int, pressure: Real, enthalpy: Real, frame: Record
+) -> Real:
     """Record a state, and return its equilibrium quality: NaN if it cannot have two phases."""
     fluid = fluid_of(system, circuit)
     sat = saturation(fluid, pressure)
     frame.pressure, frame.enthalpy = pressure, enthalpy
     frame.temperature = temperature(fluid, sat, enthalpy)
-    if sat.reduced_pressure >= 1.0:
-        return math.nan
-    return (enthalpy - sat.liquid_enthalpy) / (sat.vapor_enthalpy - sat.liquid_enthalpy)
+    quality = (enthalpy - sat.liquid_enthalpy) / (sat.vapor_enthalpy - sat.liquid_enthalpy)
+    return choose(sat.reduced_pressure >= 1.0, math.nan, quality)
 
 
 @inlined
@@ -120,31 +122,49 @@ def _describe_pipe(
     frame.choked = at_low or (system.faces[high].choked > 0.0 and pipe.high_fitting != 0.0)
 
 
+@inlined
+def _describe_cell(
+    system: System, state: Array, pipe: Record, block: Index, blocks: Records
+) -> None:
+    frame, enthalpy = blocks[block], cell_enthalpy(system, state, pipe, block)
+    frame.quality = _describe_point(system, pipe.circuit, state[block, PRESSURE], enthalpy, frame)
+    if system.circuits[pipe.circuit].gas_constant > 0.0:
+        frame.quality = gas_quality(system, pipe, block)
+    frame.void_fraction = clamp(state[block, VOID], 0.0, 1.0)
+    frame.density = system.cells[block].density
+    describe_pattern(system, state, pipe, block, frame)
+
+
+@in_threads
+def _describe_branches(
+    system: System, state: Array, blocks: Records, pipes: Records, thread: int, threads: int
+) -> bool:
+    for branch in system.branches:
+        if thread_of(system, branch, threads) != thread:
+            continue
+        for block in range(branch.first + 1, branch.last + 1):
+            blocks[block].mass_flow = system.faces[block].gas + system.faces[block].liquid
+            blocks[block].choked = system.faces[block].choked
+        block = branch.first + 1
+        while block < branch.last:
+            index = system.places[block].pipe
+            pipe = system.pipes[index]
+            _describe_pipe(system, state, branch, pipe, pipes[index])
+            for start in range(pipe.first, pipe.last + 1, LANES):
+                _describe_cell(system, state, pipe, lanes_from(start, pipe.last), blocks)
+            if pipe.heated:
+                describe_heat(system, state, pipe, blocks)
+            block = pipe.last + 1
+    return True
+
+
 @separate
 def describe(
     system: System, state: Array, balance: Balance, blocks: Records, pipes: Records
 ) -> None:
     """Fill one frame. Enthalpy and quality are those of the flow, as an energy balance gives."""
     evaluate(system, state, balance)
-    describe_heat(system, state, blocks)
-    for branch in system.branches:
-        for block in range(branch.first + 1, branch.last + 1):
-            blocks[block].mass_flow = system.faces[block].gas + system.faces[block].liquid
-            blocks[block].choked = system.faces[block].choked
-        for block in range(branch.first + 1, branch.last):
-            index = system.places[block].pipe
-            pipe, frame = system.pipes[index], blocks[block]
-            enthalpy = cell_enthalpy(system, state, pipe, block)
-            frame.quality = _describe_point(
-                system, pipe.circuit, state[block, PRESSURE], enthalpy, frame
-            )
-            if system.circuits[pipe.circuit].gas_constant > 0.0:
-                frame.quality = gas_quality(system, pipe, block)
-            frame.void_fraction = clamp(state[block, VOID], 0.0, 1.0)
-            frame.density = system.cells[block].density
-            describe_pattern(system, state, block, frame)
-            if block == pipe.first:
-                _describe_pipe(system, state, branch, pipe, pipes[index])
+    _describe_branches(system, state, blocks, pipes, system.settings[0].threads)
     for node in system.nodes:
         unknowns = state[node.block]
         _describe_point(

@@ -22,7 +22,8 @@ from voidwave.models.fluids.properties import (
     temperature,
     thermal,
 )
-from voidwave.models.heat.boiling_curve import boiling_curve, heat_flux, wall_temperature
+from voidwave.models.heat.boiling_curve import boiling_curve
+from voidwave.models.heat.wall_flux import heat_flux, wall_temperature
 from voidwave.models.smooth import clamp
 from voidwave.solver.arrays.circuits import fluid_of
 from voidwave.solver.arrays.layout import (

@@ -3,7 +3,7 @@
 import numpy as np
 
 from voidwave.base.jit import kernel
-from voidwave.models.heat.boiling_curve import heat_flux, wall_temperature
+from voidwave.models.heat.wall_flux import heat_flux, wall_temperature
 from voidwave.solver.arrays.circuits import fluid_of
 from voidwave.solver.arrays.layout import (
     FACING_LINK,

@@ -4,7 +4,7 @@ import math
 
 from voidwave.base.jit import Record, inlined
 from voidwave.models.smooth import clamp
-from voidwave.solver.algebra.newton import enthalpy_size
+from voidwave.solver.algebra.corrections import enthalpy_size
 from voidwave.solver.arrays.layout import (
     ENTHALPY,
     FLOW,

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from voidwave.base.bundles import bundle
 from voidwave.base.jit import Record, inlined, kernel
 from voidwave.models.smooth import clamp
 from voidwave.solver.arrays.layout import (
@@ -17,7 +18,7 @@ from voidwave.solver.arrays.layout import (
     System,
     record,
 )
-from voidwave.solver.equations.residual import lagging_rise
+from voidwave.solver.equations.momentum import lagging_rise
 
 # Time levels kept: the trial step, the present, and two earlier ones.
 LEVELS = 4
@@ -32,6 +33,7 @@ CLOCK = record(
 )
 
 
+@bundle
 class Stepper(NamedTuple):
     """The recent past of a transient. The first index of each history is the time level."""
 

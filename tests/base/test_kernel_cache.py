@@ -37,7 +37,7 @@ SCRIPT = """
 import voidwave
 voidwave.__path__.append(".")
 from voidwave.probe_caller import caller
-print(caller(10.0), "cached" if caller.stats.cache_hits else "compiled")
+print(caller(10.0), "cached" if caller.dispatcher.stats.cache_hits else "compiled")
 """
 
 

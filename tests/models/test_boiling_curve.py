@@ -10,9 +10,8 @@ from CoolProp.CoolProp import PropsSI
 from voidwave.models.closures.codes import BOWRING
 from voidwave.models.fluids.library import load_fluid
 from voidwave.models.fluids.properties import enthalpy_at, saturation
-from voidwave.models.heat import boiling_curve as curves
 from voidwave.models.heat import convection as forms
-from voidwave.models.heat import critical_flux, subcooled
+from voidwave.models.heat import critical_flux, subcooled, wall_flux
 from voidwave.models.heat.boiling_curve import (
     Crisis,
     boiling_curve,
@@ -40,11 +39,11 @@ STATES = [
 
 def heat_flux(curve, temperature):
     """Below the critical pressure, a curve needs no more of its fluid."""
-    return curves.heat_flux(load_fluid(WATER), curve, temperature)
+    return wall_flux.heat_flux(load_fluid(WATER), curve, temperature)
 
 
 def wall_temperature(curve, flux):
-    return curves.wall_temperature(load_fluid(WATER), curve, flux)
+    return wall_flux.wall_temperature(load_fluid(WATER), curve, flux)
 
 
 def curve_at(description, pressure, mass_flux, quality, void=None, bore=BORE, crisis=DEFAULT):

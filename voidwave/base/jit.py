@@ -27,6 +27,7 @@ from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvid
 from numba.core.runtime import rtsys
 
 from voidwave.base.cache import cache_directory
+from voidwave.base.compiler import Dispatcher, PiecePipeline, WholePipeline
 from voidwave.base.linking import by_address, callees_of, load_callees
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -36,7 +37,9 @@ Record = Any
 
 # Without reference counting, passing a tuple of arrays costs nothing. The price is that a kernel
 # cannot allocate: its caller hands it every array.
-OPTIONS: dict[str, Any] = {
+_OPTIONS: dict[str, Any] = {
+    "nopython": True,
+    "forceinline": False,
     "error_model": "numpy",
     "fastmath": {"contract", "arcp", "nsz"},
     "no_cfunc_wrapper": True,
@@ -106,19 +109,10 @@ class _Entry(CompileResultCacheImpl):  # type: ignore[misc]
         return super().rebuild(context, payload[1])
 
 
-class _InnerEntry(_Entry):
-    """A cached kernel that Python cannot call."""
-
-    def get_filename_base(self, name: str, flags: str) -> str:
-        return str(super().get_filename_base(f"{name}.inner", flags))
-
-
 class _KernelCache(FunctionCache):  # type: ignore[misc]
     """Loads a kernel without first importing the whole compiler, which takes half a second."""
 
-    def __init__(self, function: Callable[..., Any], inner: bool) -> None:
-        self._impl_class = _InnerEntry if inner else _Entry
-        super().__init__(function)
+    _impl_class = _Entry
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         rtsys.initialize(context)
@@ -158,60 +152,57 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
 event.register("numba:compile", _CompileNotice())
 
 
-def _compile(function: Callable[..., Any], inner: bool = False, **options: Any) -> Any:
+def _compile(function: Callable[..., Any], **options: Any) -> Any:
+    """Return the dispatcher that makes machine code of a kernel, and caches it."""
     config: Any = numba.config
     users_locators = config.CACHE_LOCATOR_CLASSES
     config.CACHE_LOCATOR_CLASSES = f"{__name__}.{DigestLocator.__name__}"
     try:
-        decorate = numba.njit(no_cpython_wrapper=inner, **OPTIONS | options)
-        compiled: Any = decorate(function)
-        compiled._cache = _KernelCache(function, inner)
+        compiled = Dispatcher(function, {}, _OPTIONS | options, pipeline_class=WholePipeline)
+        compiled._cache = _KernelCache(function)
         return compiled
     finally:
         config.CACHE_LOCATOR_CLASSES = users_locators
 
 
-def _two_faced(dispatcher: Any, compiled_type: Any) -> Any:
-    """Return a function that Python runs as `dispatcher`, and kernels see as `compiled_type`."""
+def copy_into_callers(called: Any, function: Callable[..., Any], inline: bool) -> None:
+    """Make a kernel that calls `called` take in a copy of `function`."""
+    options = _OPTIONS | {"forceinline": inline, "no_cpython_wrapper": True}
+    # The type holds only a weak reference.
+    called.piece = Dispatcher(function, {}, options, pipeline_class=PiecePipeline)
+    called._numba_type_ = numba.types.Dispatcher(called.piece)
 
-    @functools.wraps(dispatcher.py_func)
-    def call(*arguments: Any) -> Any:
-        return dispatcher(*arguments)
 
-    vars(call).update(dispatcher=dispatcher, _numba_type_=compiled_type)
+def _for_python(function: Callable[..., Any]) -> Any:
+    """Return a kernel as Python calls it. No machine code is made for that until it does."""
+    dispatcher = _compile(function)
+
+    @functools.wraps(function)
+    def call(*arguments: Any, **named: Any) -> Any:
+        return dispatcher(*arguments, **named)
+
+    vars(call).update(dispatcher=dispatcher, py_func=function)
     return call
-
-
-def _linked(function: Callable[..., Any], **options: Any) -> Any:
-    """Compile a kernel that is copied into its callers.
-
-    The code that unpacks the solver's arguments for a call from Python takes longer to compile than
-    most of its kernels do, so they go without it until Python does call them.
-    """
-    dispatcher = _compile(function, **options)
-    if not function.__module__.startswith("voidwave.solver."):
-        return dispatcher
-    inner = _compile(function, inner=True, **options)
-    both = _two_faced(dispatcher, numba.types.Dispatcher(inner))
-    both.inner = inner  # the type holds only a weak reference
-    return both
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing and raises nothing."""
-    return cast(Function, _linked(function))
+    copy_into_callers(called := _for_python(function), function, inline=False)
+    return cast(Function, called)
 
 
 def inlined(function: Function) -> Function:
     """Compile a small kernel that is merged into each of its compiled callers."""
-    return cast(Function, _linked(function, forceinline=True))
+    copy_into_callers(called := _for_python(function), function, inline=True)
+    return cast(Function, called)
 
 
 def separate(function: Function) -> Function:
     """Compile a large kernel once, for its callers to share. Use it above the level of a cell."""
-    dispatcher = _compile(function)
+    called = _for_python(function)
     identity = f"{function.__module__}.{function.__name__} {source_digest(function.__module__)}"
-    return cast(Function, _two_faced(dispatcher, by_address(dispatcher, identity)))
+    called._numba_type_ = by_address(called.dispatcher, identity)
+    return cast(Function, called)
 
 
 def c_function(function: Callable[..., Any], signature: Any) -> tuple[Any, int]:

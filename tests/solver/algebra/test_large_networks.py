@@ -10,6 +10,7 @@ from voidwave.solver.algebra.factors import empty_factors, factor, solve
 from voidwave.solver.algebra.jacobian import differentiate
 from voidwave.solver.algebra.pattern import pattern_of
 from voidwave.solver.algebra.sparse import matrices
+from voidwave.solver.arrays.sharing import light_threads
 from voidwave.solver.mesh.build import build_mesh
 from voidwave.solver.steady.solve import solve_steady
 
@@ -40,10 +41,11 @@ def test_ten_times_the_plant_has_ten_times_the_entries(plant, size):
 
 
 def test_results_do_not_depend_on_the_threads(monkeypatch):
-    case, flows = manifold(80).with_values({"run.end_time": 0.3}), []
+    case, flows = manifold(260).with_values({"run.end_time": 0.1}), []
     for count in (1, 3):
         monkeypatch.setenv("VOIDWAVE_THREADS", str(count))
-        assert build_mesh(case.plant).system.settings["threads"] == count
+        system = build_mesh(case.plant).system
+        assert (system.settings["threads"], light_threads(system)) == (count, min(count, 2))
         flows.append([pipe.mass_flow[:, 0] for pipe in voidwave.run(case).pipes.values()])
     assert np.array_equal(*flows)
     monkeypatch.setenv("VOIDWAVE_THREADS", "many")
