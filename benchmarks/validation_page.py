@@ -39,13 +39,14 @@ SECTIONS: dict[Kind, tuple[str, str]] = {
 
 INTRODUCTION = """# Validation
 
-Written by `voidwave validate`, with voidwave {version} and CoolProp {coolprop}. {tally}
+**{tally}**
 
 {score}**No measured density-wave threshold has been compared yet.** Thresholds and limit cycles are
 checked against exact solutions of the same equations only.
 
 A figure fails beyond its limit. It also fails, as *worse*, once it has moved from its record
-toward the limit by {drift:.0%} of the limit. `voidwave validate NAME` reruns one check."""
+toward the limit by {drift:.0%} of the limit. `voidwave validate NAME` reruns one check. It wrote
+this page, with voidwave {version} and CoolProp {coolprop}."""
 
 HTML = """<!doctype html>
 <html lang="en">
@@ -57,11 +58,21 @@ body {{ font: 16px/1.5 system-ui, sans-serif; max-width: 62em; margin: 2em auto;
 table {{ border-collapse: collapse; margin: 1em 0; }}
 th, td {{ border-bottom: 1px solid #ddd; padding: 0.2em 0.8em; text-align: left; }}
 td strong {{ color: #b84a00; }}
+summary {{ cursor: pointer; }}
 img {{ max-width: 100%; }}
 </style>
 {body}</html>
 """
-_ANCHOR = re.compile(r"<h3>(.*) \{#([\w-]+)\}</h3>")
+# Anchors and folds are plain HTML, which a git host shows too. The HTML file's renderer escapes
+# every tag, since a message may quote a user's file, so these are restored afterwards.
+_OWN_TAGS = {
+    r"<h3>&lt;a id=&quot;([\w-]+)&quot;&gt;&lt;/a&gt;": r'<h3 id="\1">',
+    r"<p>&lt;details markdown=&quot;1&quot;( open)?&gt;&lt;summary&gt;(.*)&lt;/summary&gt;</p>": (
+        r"<details\1><summary>\2</summary>"
+    ),
+    r"<p>&lt;/details&gt;</p>": "</details>",
+}
+_MOST_UNFOLDED_ROWS = 6
 
 
 def page_path(output: str) -> Path:
@@ -89,9 +100,23 @@ def _cells(figure: Figure, verdict: str) -> list[str]:
     return [figure.name, *values, bound_text(figure, figure.score, 2), *judged]
 
 
+def _table(heads: Sequence[str], rows: Sequence[Sequence[str]], what: str) -> str:
+    """Fold a long table under a line that counts its misses. One with a failure starts open."""
+    table = markdown_table(heads, rows)
+    if len(rows) <= _MOST_UNFOLDED_ROWS:
+        return table
+    words = [{cell.strip("*") for cell in row} for row in rows]
+    missed = sum("misses" in row for row in words)
+    failed = sum(bool(row & {"failed", "worse"}) for row in words)
+    summary = f"{len(rows)} {what}" + f", {missed} missed" * (missed > 0)
+    summary += f", {failed} failed" * (failed > 0)
+    opening = f'<details markdown="1"{" open" * (failed > 0)}><summary>{summary}</summary>'
+    return f"{opening}\n\n{table}\n\n</details>"
+
+
 def _check(outcome: Outcome, link: Callable[[Outcome], str]) -> list[str]:
     check = outcome.check
-    parts = [f"### {check.title} {{#{check.name}}}", check.method]
+    parts = [f'### <a id="{check.name}"></a>{check.title}', check.method]
     if outcome.skipped:
         parts.append(f"*Not run. {outcome.skipped}*")
     if outcome.error:
@@ -105,7 +130,7 @@ def _check(outcome: Outcome, link: Callable[[Outcome], str]) -> list[str]:
         rows = list(map(_cells, outcome.figures, verdicts))
         used = [column for column in range(len(heads)) if any(row[column] for row in rows)]
         heads, *rows = ([row[column] for column in used] for row in [heads, *rows])
-        parts.append(markdown_table(heads, rows))
+        parts.append(_table(heads, rows, "figures"))
     if outcome.charts and (address := link(outcome)):
         parts.append(f"![{check.title}]({address})")
     return parts
@@ -122,7 +147,7 @@ def _markdown(outcomes: Sequence[Outcome], link: Callable[[Outcome], str]) -> st
     score = f"{score_table(found)}\n\n" if (found := marks(outcomes)) else ""
     parts = [
         INTRODUCTION.format(**versions, tally=tally(outcomes), score=score, drift=DRIFT),
-        markdown_table(["Check", "Name", "Kind", "Outcome"], index).replace(
+        _table(["Check", "Name", "Kind", "Outcome"], index, "checks").replace(
             "| failed |", "| **failed** |"
         ),
     ]
@@ -142,7 +167,9 @@ def _html(outcomes: Sequence[Outcome]) -> str:
     body = MarkdownIt("js-default").render(_markdown(outcomes, embedded))
     # Links to the manual's other pages would lead nowhere.
     body = re.sub(r'<a href="[\w-]+\.md[^"]*">(.*?)</a>', r"\1", body, flags=re.DOTALL)
-    return HTML.format(body=_ANCHOR.sub(r'<h3 id="\2">\1</h3>', body))
+    for escaped, tag in _OWN_TAGS.items():
+        body = re.sub(escaped, tag, body)
+    return HTML.format(body=body)
 
 
 def write_page(outcomes: Sequence[Outcome], path: Path) -> None:

@@ -145,7 +145,7 @@ def point_kinetics() -> Findings:
     yield Chart("Time (s)", "Power over steady power", curves, log="y")
 
 
-@check("Water hammer", "exact solution")
+@check("Joukowsky's water hammer", "exact solution")
 def joukowsky() -> Findings:
     """The `valve-slam` example without friction. The pressure at the valve rises by density times
     wave speed times velocity, and swings with a period of four lengths over the wave speed.

@@ -67,10 +67,37 @@ def test_the_page_is_one_file_that_keeps_the_kinds_apart(validate):
     assert set(re.findall(r'(?:src|href)="(data:|#|.*?")', page)) == {"data:", "#"}
 
 
+def test_no_title_takes_the_anchor_of_another_check():
+    for name, one in CHECKS.items():
+        anchor = re.sub(r"[^\w -]", "", one.title.lower()).replace(" ", "-")
+        assert anchor == name or anchor not in CHECKS, one.title
+
+
 def test_a_markdown_page_has_its_pictures_beside_it(validate):
     validate("void-front", "-o", "page.md")
     (picture,) = re.findall(r"!\[.*\]\((.*)\)", Path("page.md").read_text("utf-8"))
     assert Path(picture).read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("count", "last", "fold"),
+    [
+        (6, 0.1, None),
+        (7, 0.1, "><summary>7 figures</summary>"),
+        (7, 0.7, "><summary>7 figures, 1 missed</summary>"),
+        (7, 2.0, " open><summary>7 figures, 1 missed, 1 failed</summary>"),
+    ],
+)
+def test_a_long_table_folds_away_but_not_its_misses(validate, only_check, count, last, fold):
+    errors = [0.1] * (count - 1) + [last]
+    only_check(lambda: (at_most(f"x{n}", x, 1.0).aiming_at(0.5) for n, x in enumerate(errors)))
+    for name, opening, table in [
+        ("page.md", f'<details markdown="1"{fold}\n\n| Figure', "|\n\n</details>"),
+        ("page.html", f"<details{fold}\n<table>", "</table>\n</details>"),
+    ]:
+        validate("-o", name, status=int(last > 1))
+        page = Path(name).read_text("utf-8")
+        assert (opening in page and table in page) if fold else "details" not in page
 
 
 @pytest.mark.parametrize(
