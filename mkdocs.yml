@@ -57,4 +57,5 @@ nav:
       - methods.md
       - closures.md
       - models.md
+      - stratified-models.md
       - validation.md

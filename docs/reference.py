@@ -88,7 +88,8 @@ def _table(heading: str, table: type[Table], level: int = 3) -> list[str]:
     parts += [markdown_table(["Key", "Takes", "Default", "Meaning"], rows)] if rows else []
     for name, field in keys.items():
         reader = reader_of(field)
-        if isinstance(reader, fields.Inner) and reader.schema is not None:
+        # `[initial]` has the same keys, and a table of its own.
+        if isinstance(reader, fields.Inner) and reader.schema is not None and name != "initial":
             parts += _table(f"`{name}`", reader.schema, level + 1)
     return parts
 
@@ -97,16 +98,15 @@ def _closures(family: str) -> list[str]:
     rows = [
         [
             f"`{name}`",
-            entry.summary,
-            "; ".join(
-                f"`{one.name}`: {_range(one.low, one.high, one.units)}, "
-                + ("required" if one.default is None else f"default {_number(one.default)}")
-                for one in entry.parameters
-            ),
+            f"`{one.name}`",
+            _range(one.low, one.high, one.units),
+            "required" if one.default is None else _number(one.default),
         ]
         for name, entry in CATALOGUE[family].items()
+        for one in entry.parameters
     ]
-    return [f"### `{family}`", markdown_table(["Name", "What it is", "Parameters"], rows)]
+    parts = [f"### `{family}`", ", ".join(f"`{name}`" for name in CATALOGUE[family]) + "."]
+    return parts + [markdown_table(["Name", "Parameter", "Takes", "Default"], rows)] * bool(rows)
 
 
 def page() -> str:
@@ -120,7 +120,7 @@ def page() -> str:
             parts += _table(heading, plain)
         if section == "fluid":
             parts += _table(f'{heading} with `name = "ideal"`', IdealFluidTable)
-    parts += ["## Closures", "`voidwave closures` gives their sources and ranges."]
+    parts += ["## Closures", "[Closures](closures.md) describes each, with its source and range."]
     parts += [part for family in CATALOGUE for part in _closures(family)]
     parts += ["## Stratified flow"]
     for table in dict.fromkeys(STRATIFIED_TABLES.values()):

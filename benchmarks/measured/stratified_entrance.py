@@ -39,7 +39,7 @@ def stratified_entrance() -> Findings:
     two taps. The coefficient is least at 2.5 to 5 hydraulic diameters, which the thesis's
     k-epsilon model shows and its mixing length does not. From about 40 diameters the height is
     steady, to 0.5 mm between 1.02 and 1.42 m, and near the fit (2-12).
-    [The stratified page](stratified.md#against-the-thesis) discusses the misses.
+    [The page on its models](stratified-models.md#against-the-thesis) discusses the misses.
     """
     case = voidwave.load("woods-metal-entrance")
     one_dimensional = {"model.entrance": "one-dimensional", "model.layers": "correlation"}
