@@ -24,9 +24,9 @@ from voidwave.solver.cycles.search import TOLERANCES, find_cycle, on_finer_cells
 from voidwave.solver.cycles.shooting import TIME_TOLERANCE
 from voidwave.solver.readings.frames import describe, empty_frames
 from voidwave.solver.readings.watch import Watch
+from voidwave.solver.stability.channels import main_channel
 from voidwave.solver.stability.crossings import disputed, find_crossings
 from voidwave.solver.stability.fixed_mesh import with_one_mesh
-from voidwave.solver.stability.mode_shapes import main_channel
 from voidwave.solver.stability.modes import Spectrum, find_modes
 from voidwave.solver.stability.refinement import Assessment, Ladder
 from voidwave.solver.stability.scan import MODES_FOR_A_KIND, Scan
@@ -85,7 +85,7 @@ def _watched(orbit: Orbit) -> tuple[str, ...]:
 
 def _reported_pipe(spectrum: Spectrum, name: str | None) -> int:
     names = [pipe.name for pipe in spectrum.linear.solution.mesh.plant.pipes]
-    return names.index(name) if name else (main_channel(spectrum.linear) or (0,))[0]
+    return names.index(name) if name else (main_channel(spectrum.linear.solution) or (0,))[0]
 
 
 def _doubts(found: Assessment) -> list[str]:

@@ -61,12 +61,9 @@ def _costs(
 
 
 def networks(quick: bool) -> Findings:
-    """The modes of many tubes crowd together, so `stability` is timed on fewer of them."""
     tubes, cells = ((2, 3), (16, 24)) if quick else ((12, 120, 1200), (60, 600, 6000))
     for analysis in ("steady", "stability", "run"):
         for plant, units, sizes in ((manifold, "tubes", tubes), (exchanger, "cells", cells)):
-            if plant is manifold and analysis == "stability" and not quick:
-                sizes = (12, 40)
             # A plain child would inherit its parent's peak memory.
             with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
                 costs, memory = pool.submit(_costs, plant, analysis, sizes).result()

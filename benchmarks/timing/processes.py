@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 
 from voidwave.base.errors import SolverError
 from voidwave.benchmarks.evidence import DECKS, Findings, at_most
@@ -49,6 +50,11 @@ def stability_map(quick: bool) -> Findings:
     table = f'sweep={{ analysis = "stability", axes = {{ {axes} }} }}'
     deck = str(DECKS / "water-channel.toml")
     _command("stability", deck)
-    seconds, output = _command("sweep", deck, "--set", table, "--workers", "2", "--json")
-    yield at_most(f"{count} x {count} stability map, two cores", seconds, 45, "s")
-    yield at_most("Its failed points", json.loads(output)["failed"], None)
+    with tempfile.TemporaryDirectory() as folder:
+        lines = Path(deck).read_text().splitlines(keepends=True)
+        free = Path(folder) / "channel.toml"
+        free.write_text("".join(line for line in lines if not line.startswith("cells")))
+        for name, path in (("default mesh", str(free)), ("48 given cells", deck)):
+            seconds, output = _command("sweep", path, "--set", table, "--workers", "2", "--json")
+            yield at_most(f"{count} x {count} stability map, two cores, {name}", seconds, 45, "s")
+            yield at_most(f"Its failed points, {name}", json.loads(output)["failed"], None)

@@ -208,7 +208,8 @@ def _lay_branches(
             _fill_pipe(pipes[index], pipe, direction, block)
             cells = places[block : block + pipe.cells][::direction]
             cells["pipe"] = index
-            cells["share"], cells["length"] = pipe.shares, pipe.length * pipe.shares
+            cells["share"] = pipe.shares
+            cells["length"] = pipe.length * cells["share"]
             cells["height"] = heights[pipe.start] + pipe.rise * pipe.centres
             cells["heat_share"] = pipe.count * heat_shares(pipe)
             if pipe.losses:
@@ -281,7 +282,7 @@ def build_mesh(plant: Plant) -> Mesh:
     settings["first_spare"], settings["first_surface"] = first_spare, first_surface
     settings["first_wall"] = first_wall
     settings["threads"] = min(available_threads(), len(branches), first_node // THREAD_CELLS) or 1
-    settings["has_valves"] = np.isin(fittings["kind"], (VALVE, CHECK_VALVE)).any()
+    settings["has_valves"] = not {VALVE, CHECK_VALVE}.isdisjoint(fittings["kind"].tolist())
     system = System(
         *pack_circuits(plant, circuit_of),
         settings,

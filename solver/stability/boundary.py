@@ -19,9 +19,10 @@ from voidwave.base.errors import InputError, SolverError
 from voidwave.models.history import Array
 from voidwave.models.margins import Line
 from voidwave.models.plant import Plant
+from voidwave.solver.stability.channels import main_channel
 from voidwave.solver.stability.contour import LONGEST_STEP, Zero, follow, zero_between
 from voidwave.solver.stability.mesh_error import distance
-from voidwave.solver.stability.mode_shapes import main_channel, unexamined_tubes
+from voidwave.solver.stability.mode_shapes import unexamined_tubes
 from voidwave.solver.stability.modes import Mode, Spectrum, find_modes
 from voidwave.solver.stability.refinement import FIRST_LEVEL, Ladder
 from voidwave.solver.stability.scan import MODES_FOR_A_KIND
@@ -151,7 +152,7 @@ class Tracer:
                 state = self._state(ladder, found.spectrum)
                 self.disputed += found.truth not in (None, found.spectrum.stable)
                 self.grid[(..., *index)] = state.height, *_numbers(state)
-                if not self.supercritical and (main := main_channel(found.spectrum.linear)):
+                if not self.supercritical and (main := main_channel(found.solution)):
                     self.supercritical = math.isnan(main[1].exit_quality)
                 if _runs_away(state.mode):
                     self._masked = True
@@ -321,7 +322,7 @@ class _Signed(NamedTuple):
 
 
 def _numbers(state: State) -> tuple[float, float]:
-    found = main_channel(state.spectrum.linear)
+    found = main_channel(state.spectrum.linear.solution)
     return (found[1].n_pch, found[1].n_sub) if found else (math.nan, math.nan)
 
 

@@ -17,7 +17,8 @@ from voidwave.base.errors import SolverError
 from voidwave.models.margins import Crossing
 from voidwave.models.plant import Plant
 from voidwave.solver.stability.mode_shapes import unexamined_tubes
-from voidwave.solver.stability.refinement import Ladder, reported_modes
+from voidwave.solver.stability.refinement import Ladder
+from voidwave.solver.stability.reporting import largest_ratios
 from voidwave.solver.stability.ringing import LEAST_RATIO
 
 # The cases that a first look takes, and that a search for the worst does.
@@ -64,7 +65,7 @@ class Design:
 
     def _solved(self, value: float, case: float) -> Ringing:
         found = Ladder(self.plant_at(value, case)).settle(patterns=True)
-        spectrum, top = found.spectrum, reported_modes(found, 0)[1]
+        spectrum, top = found.spectrum, largest_ratios(found)
         remarks = found.solution.warnings + unexamined_tubes(spectrum.linear) + found.doubts
         self.warnings |= dict.fromkeys(remarks)
         if any(m.value.real > spectrum.linear.neutral and not m.value.imag for m in spectrum.modes):

@@ -3,6 +3,7 @@
 A disturbance is a flat vector, in units of `System.scale`.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -50,7 +51,7 @@ class Linearised:
     def __init__(self, solution: Solution, held: bool = False) -> None:
         self.solution, self.held = solution, held
         self.system, self.jacobian = solution.mesh.system, solution.newton.jacobian
-        self._factors: dict[type, Factors] = {}
+        self._factors: Factors | None = None
         self.shift: complex = 0.0
         # Dividing by these makes every unknown's share of a disturbance a relative one.
         self.sizes: Array = 1.0 + np.abs(solution.state / self.system.scale).ravel()
@@ -62,18 +63,28 @@ class Linearised:
     def set_shift(self, shift: complex) -> None:
         """Factor the matrix, in real arithmetic if `shift` is a float."""
         kind = complex if isinstance(shift, complex) else float
-        if kind not in self._factors:
-            self._factors[kind] = empty_factors(self.system, kind, self.held)
-        self.shift, self._current = kind(shift), self._factors[kind]
-        if not factor(self.system, self.jacobian, self.shift, self._current):
+        if self._factors is None or kind is not type(self.shift):
+            self.release()
+            self._factors = empty_factors(self.system, kind, self.held)
+        self.shift = kind(shift)
+        if not factor(self.system, self.jacobian, self.shift, self.factors):
             raise SolverError(
                 f"The linearised equations are singular at {shift:.4g} 1/s. Some part of the "
                 "network may have nothing to fix its pressure or its flow."
             )
 
+    @property
+    def factors(self) -> Factors:
+        assert self._factors is not None, "no shift is set"
+        return self._factors
+
+    def release(self) -> None:
+        """Give back the memory of the factors, until the next shift is set."""
+        self._factors = None
+
     def solve(self, vector: Numbers) -> Numbers:
         """Solve in place for a right-hand side of the shift's type."""
-        solve(self.system, self.jacobian, self._current, vector.reshape(-1, WIDTH))
+        solve(self.system, self.jacobian, self.factors, vector.reshape(-1, WIDTH))
         return vector
 
     def stored(self, vector: Numbers) -> Numbers:
@@ -134,28 +145,26 @@ class Linearised:
     @cached_property
     def _cells(self) -> tuple[Numbers, Array, Array]:
         """The blocks that are cells, with their liquid and gas densities."""
-        blocks = np.concatenate(
-            [np.arange(first, last + 1) for first, last in self.system.pipes[["first", "last"]]]
-        )
-        cells = self.system.cells[blocks]
-        return blocks, cells["liquid_density"], cells["gas_density"]
+        blocks, cells = np.flatnonzero(self.system.places["length"]), self.system.cells
+        return blocks, cells["liquid_density"][blocks], cells["gas_density"][blocks]
 
-    def acoustic_shares(self, eigenvalue: complex, vector: Numbers) -> tuple[float, float]:
-        """Return the shares of a mode's flow that compresses and of its pressure that accelerates.
+    def acoustic_shares(self, eigenvalue: complex, vector: Numbers) -> Iterator[float]:
+        """Yield the shares of a mode's flow that compresses and of its pressure that accelerates.
 
         Both are about 1 or more for sound. In a density wave, one or both are small.
         """
         blocks, liquid, gas = self._cells
         unknowns = vector.reshape(-1, WIDTH)
-        pressures = np.zeros_like(unknowns)
+        end, starts = self.system.branches["last"][-1] + 1, self.system.branches["first"]
+
+        def largest(slot: int) -> float:
+            sizes = np.abs(unknowns[:end, slot]) * self.system.scale[:end, slot]
+            return float(np.maximum.reduceat(sizes, starts).sum()) + 1e-300
+
+        pressures = np.zeros(unknowns.shape, unknowns.dtype)
         pressures[blocks, PRESSURE] = unknowns[blocks, PRESSURE]
         stored = self.stored(pressures.ravel()).reshape(-1, WIDTH)[blocks]
         squeezed = stored[:, GAS] / gas + (stored[:, MASS] - stored[:, GAS]) / liquid
+        yield abs(eigenvalue) * np.abs(squeezed).sum() / largest(FLOW)
         momentum = self.stored(vector).reshape(-1, WIDTH)[blocks, MOMENTUM]
-        end, starts = self.system.branches["last"][-1] + 1, self.system.branches["first"]
-        sizes = np.abs(unknowns[:end]) * self.system.scale[:end]
-        largest = np.maximum.reduceat(sizes, starts).sum(axis=0) + 1e-300
-        return (
-            abs(eigenvalue) * np.abs(squeezed).sum() / largest[FLOW],
-            abs(eigenvalue) * np.abs(momentum).sum() / largest[PRESSURE],
-        )
+        yield abs(eigenvalue) * np.abs(momentum).sum() / largest(PRESSURE)

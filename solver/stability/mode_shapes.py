@@ -6,12 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from voidwave.models import margins
-from voidwave.models.fluids.library import load_fluid
-from voidwave.models.fluids.pseudocritical import swelling_from
-from voidwave.models.history import History, gas_lines
 from voidwave.solver.algebra.dense import Numbers
 from voidwave.solver.arrays.layout import FLOW, WIDTH
 from voidwave.solver.equations.residual import evaluate
+from voidwave.solver.stability.channels import LEAST_HEAT
 from voidwave.solver.stability.linearised import Linearised
 from voidwave.solver.stability.modes import SAME, Mode, random_disturbance, tube_counts
 from voidwave.solver.steady.solve import Solution
@@ -20,48 +18,6 @@ from voidwave.solver.steady.solve import Solution
 MOST_COPIES, MOST_COPIES_IF_LARGE, LARGE = 32, 4, 5000
 # A flow this small beside the largest takes no part in a mode.
 QUIET = 1e-4
-# A pipe that receives less than this (W) from outside is not heated.
-LEAST_HEAT = 1e-3
-
-
-def channels(linear: Linearised, steady: History) -> dict[str, margins.Channel]:
-    """Return the operating point of each heated pipe, with properties at its exit pressure."""
-    found = {}
-    plant = linear.solution.mesh.plant
-    ends = {pipe.name: (pipe.start, pipe.end) for pipe in plant.pipes}
-    dry = gas_lines(ends, lambda name: steady.pipes[name]["quality"][0])
-    for pipe in plant.pipes:
-        figures = steady.pipes[pipe.name]
-        power, flow = float(figures["power"][0]), float(figures["mass_flow"][0, 0])
-        if power <= 0.0 and (heat := float(figures.get("heat", [0.0])[0])) > LEAST_HEAT:
-            power = heat
-        if power <= 0.0 or flow == 0.0 or pipe.name in dry:
-            continue
-        source, sink = (pipe.start, pipe.end) if flow > 0.0 else (pipe.end, pipe.start)
-        fluid = load_fluid(pipe.fluid or plant.fluid)
-        if fluid.never_boils:
-            continue
-        onset, per_enthalpy = swelling_from(fluid, float(steady.nodes[sink]["pressure"][0]))
-        found[pipe.name] = margins.Channel(
-            per_enthalpy * power / abs(flow),
-            per_enthalpy * (onset - float(steady.nodes[source]["enthalpy"][0])),
-            float(figures["exit_quality"][0]),
-            float(figures["exit_void"][0]),
-        )
-    return found
-
-
-def main_channel(linear: Linearised) -> tuple[int, margins.Channel] | None:
-    """Return the place in the deck, and the operating point, of the pipe that takes most heat."""
-    pipes, found = linear.solution.mesh.plant.pipes, channels(linear, linear.solution.history())
-    # Identical channels tie, and the first of them is taken.
-    ranks = {
-        place: (pipe.count * pipe.power.at(0.0), round(found[pipe.name].exit_void, 6))
-        for place, pipe in enumerate(pipes)
-        if pipe.name in found
-    }
-    main = max(ranks, key=ranks.__getitem__, default=None)
-    return None if main is None else (main, found[pipes[main].name])
 
 
 def eigenspace(linear: Linearised, mode: Mode, most: int) -> Numbers:

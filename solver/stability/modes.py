@@ -8,6 +8,7 @@ complex shifts. The cost is linear in the number of cells.
 
 import math
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -30,8 +31,12 @@ SURVEY_STEPS, CLOSE_STEPS = 48, 16
 TOLERANCE, SAME = 1e-7, 2e-5
 # An estimate beside those sought is followed if its error is within this share of it.
 ROW_ERROR = 0.02
-# The most leads that are closed in on, and so many more for each mode that is wanted.
-MOST_LEADS, LEADS_PER_MODE = 200, 10
+# The most leads that are closed in on, and so many more for each mode that is wanted. If that
+# leaves a crowd, the last few go to its least stable.
+MOST_LEADS, LEADS_PER_MODE, LAST_LEADS = 200, 10, 20
+# A search keeps its latest Krylov basis, and earlier ones up to so many bytes. A lead whose basis
+# has gone is closed in on from noise.
+KEPT_BYTES = 32e6
 # A mode is sound if compression and inertia both have this share in it (a tenth of that beyond the
 # band), and its angular frequency times the shortest transit time is above the second figure.
 # Slower ones, which bounce on a cushion of vapour, are real instabilities of boiling systems.
@@ -55,6 +60,7 @@ class Spectrum:
     modes: tuple[Mode, ...]
     linear: Linearised
     searches: tuple["Search", ...] = ()  # which can be asked for more
+    crowd: float = -math.inf  # the growth rate that modes too close to tell apart might have
 
     @property
     def eigenvalues(self) -> Numbers:
@@ -91,10 +97,17 @@ class Lead(NamedTuple):
 
 
 class Search:
-    """The modes found so far of one problem, and the leads to others."""
+    """The modes found so far of one problem, and the leads to others.
 
-    def __init__(self, linear: Linearised, noise: Array, count: int) -> None:
+    No mode is wanted whose growth rate is below `floor`.
+    """
+
+    def __init__(
+        self, linear: Linearised, noise: Array, count: int, floor: float = -math.inf
+    ) -> None:
         self.linear, self.noise, self.count = linear, noise, count
+        self.level = floor  # the growth rate below which no more modes are wanted
+        self.sources: list[Estimates] = []
         self.shortest, longest = linear.transit_times
         self.lowest, self.highest = LOWEST / longest, HIGHEST / self.shortest
         # A loop of feedback can be unstable far above the frequencies of the flow.
@@ -112,13 +125,25 @@ class Search:
         self.examined: list[tuple[complex, float]] = []  # discs, by centre and radius
 
     @property
-    def level(self) -> float:
-        """The growth rate below which no more modes are wanted."""
-        rates = [mode.value.real for mode in self.found if abs(mode.value) > self.linear.neutral]
-        return rates[self.count - 1] if len(rates) >= self.count else -math.inf
+    def crowd(self) -> float:
+        """The growth rate that a wanted mode which is still rough might have."""
+        reach = max((lead.reach for lead in self.leads), default=-math.inf)
+        return reach if reach > self.level else -math.inf
 
     def size(self, value: complex) -> float:
         return max(abs(value), 0.1 * self.lowest)
+
+    def release(self) -> None:
+        """Give back the memory of the factors and the bases. The search can still go on."""
+        self.linear.release()
+        while self.sources:
+            self.sources.pop().forget_vectors()
+
+    def look_from(self, shift: complex, start: Numbers, steps: int) -> Estimates:
+        while sum(source.basis.nbytes for source in self.sources) > KEPT_BYTES:
+            self.sources.pop(0).forget_vectors()
+        self.sources.append(arnoldi(self.linear, shift, start, steps))
+        return self.sources[-1]
 
     def survey(self) -> None:
         rungs = math.ceil(math.log(self.top / self.lowest) / math.log(RUNG_RATIO) - 0.1)
@@ -126,7 +151,7 @@ class Search:
         for rung in range(rungs):
             low, high = edges[rung : rung + 2]
             shift = math.sqrt(low * high)
-            estimates = arnoldi(self.linear, shift, self.noise, SURVEY_STEPS + self.count)
+            estimates = self.look_from(shift, self.noise, SURVEY_STEPS + self.count)
             sizes = np.abs(estimates.values)
             upper = estimates.values.imag >= 0.0
             own = upper & (sizes <= 1.2 * high) & (sizes >= (0.8 * low if rung else 0.0))
@@ -143,8 +168,9 @@ class Search:
 
     def take(self, estimates: Estimates, places: Numbers) -> None:
         """File each of these estimates as a mode, as sound or as a lead."""
-        for place in places[np.argsort(-estimates.values.real[places])]:
-            value, error = complex(estimates.values[place]), float(estimates.errors[place])
+        values, errors = estimates.values.tolist(), estimates.errors.tolist()
+        for place in places[np.argsort(-estimates.values.real[places])].tolist():
+            value, error = values[place], errors[place]
             lead, size = Lead(value, error, estimates, place), self.size(value)
             # Every cell of still fluid has such a mode, and they would crowd out those that move.
             if self.linear.neutral < abs(value) < self.linear.seepage and value.real < error:
@@ -157,12 +183,19 @@ class Search:
             elif abs(value) < self.highest or not self.is_sound(value, estimates.vector(place)):
                 self.leads.append(lead)
 
+    def folded(self, value: complex) -> complex:
+        swings = abs(value.imag) > SAME * self.size(value)
+        return complex(value.real, abs(value.imag) if swings else 0.0)
+
+    def is_known(self, value: complex) -> bool:
+        folded, gap = self.folded(value), SAME * self.size(value)
+        known = [mode.value for mode in self.found] + self.sounds
+        return any(abs(folded - other) < gap for other in known)
+
     def file(self, lead: Lead) -> None:
         """Keep an exact estimate, unless it is known."""
-        value, size = lead.value, self.size(lead.value)
-        folded = complex(value.real, abs(value.imag) if abs(value.imag) > SAME * size else 0.0)
-        known = [mode.value for mode in self.found] + self.sounds
-        if any(abs(folded - other) < SAME * size for other in known):
+        value, folded = lead.value, self.folded(lead.value)
+        if self.is_known(value):
             return
         vector = lead.source.vector(lead.place)
         if self.is_sound(folded, vector):
@@ -171,6 +204,9 @@ class Search:
         vector = vector.conj() if value.imag < 0.0 else vector
         self.found.append(Mode(folded, vector, self.linear.held))
         self.found.sort(key=lambda mode: -mode.value.real)
+        rates = [mode.value.real for mode in self.found if abs(mode.value) > self.linear.neutral]
+        if len(rates) >= self.count:
+            self.level = max(self.level, rates[self.count - 1])
 
     def is_sound(self, value: complex, vector: Numbers) -> bool:
         if self.wants_sound or value.imag * self.shortest < ACOUSTIC_FREQUENCY:
@@ -179,22 +215,27 @@ class Search:
         if value.real > -self.least_damping * value.imag**2 and abs(value) < self.top:
             return False
         share = ACOUSTIC_SHARE if abs(value) < self.highest else 0.1 * ACOUSTIC_SHARE
-        return min(self.linear.acoustic_shares(value, vector)) > share
+        return all(each > share for each in self.linear.acoustic_shares(value, vector))
 
     def close_in(self, lead: Lead) -> None:
         """Look from just beside a lead. What is seen there replaces the rougher leads near it."""
         size = self.size(lead.value)
-        if lead.error <= TOLERANCE * size:
+        is_exact = lead.error <= TOLERANCE * size
+        if is_exact and (lead.source.has_vectors or self.is_known(lead.value)):
             self.leads = [other for other in self.leads if other is not lead]
             self.file(lead)
             return
         offset = min(max(lead.error, 1e-4 * size), 0.1 * size)
         shift = complex(lead.value.real + offset, lead.value.imag)
-        start = lead.source.vector(lead.place)
-        start = start / np.linalg.norm(start / self.linear.sizes) + 1e-3 * self.noise
-        estimates = arnoldi(self.linear, shift, start, CLOSE_STEPS)
+        start: Numbers = self.noise
+        if lead.source.has_vectors:
+            start = lead.source.vector(lead.place)
+            start = start / np.linalg.norm(start / self.linear.sizes) + 1e-3 * self.noise
+        estimates = self.look_from(shift, start, CLOSE_STEPS)
         distances = np.abs(estimates.values - shift)
         exact = estimates.errors <= TOLERANCE * np.maximum(np.abs(estimates.values), size)
+        if is_exact and exact[place := int(distances.argmin())]:  # only its vector was wanted
+            self.file(Lead(complex(estimates.values[place]), 0.0, estimates, place))
         near = max(4.0 * offset, 1.2 * distances.min())
         radius = max(near, min(distances[~exact].min(initial=size), size))
 
@@ -215,12 +256,16 @@ class Search:
 
     def run(self) -> list[Mode]:
         self.survey()
-        for _ in range(MOST_LEADS + LEADS_PER_MODE * self.count):
-            level = self.level
-            wanted = [lead for lead in self.leads if lead.reach > level]
+        most = MOST_LEADS + LEADS_PER_MODE * self.count
+        for turn in range(most + LAST_LEADS):
+            wanted = [lead for lead in self.leads if lead.reach > self.level]
+            if turn >= most:  # it is too late to rule them all out, so take the likeliest
+                wanted = [lead for lead in wanted if lead.value.real > self.level]
             if not wanted:
-                return list(self.found)
-            self.close_in(max(wanted, key=lambda lead: lead.reach))
+                break
+            self.close_in(max(wanted, key=attrgetter("reach" if turn < most else "value.real")))
+        if self.crowd == -math.inf:
+            return list(self.found)
         doubt = max((lead.value.real for lead in self.leads), default=-math.inf)
         sure = [mode for mode in self.found if mode.value.real >= doubt]
         if not sure:
@@ -261,14 +306,17 @@ def find_modes(solution: Solution, count: int = 6, start: Spectrum | None = None
     if tube_counts(whole).max() > 1:
         problems.append(Linearised(solution, held=True))
     modes: list[Mode] = []
-    searches = []
+    searches: list[Search] = []
     for linear in problems:
         noise = random_disturbance(linear)
         for mode in start.modes if start else ():
             if mode.held == linear.held and len(mode.vector) == len(noise):
                 noise += mode.vector.real / np.linalg.norm(mode.vector / linear.sizes)
-        searches.append(Search(linear, noise, count))
+        floor = searches[-1].level if searches else -math.inf
+        searches.append(Search(linear, noise, count, floor))
         modes += searches[-1].run()
+        linear.release()
     modes.sort(key=lambda mode: -mode.value.real)
     moving = np.cumsum([abs(mode.value) > whole.neutral for mode in modes])
-    return Spectrum(tuple(modes[: np.searchsorted(moving, count) + 1]), whole, tuple(searches))
+    modes = modes[: np.searchsorted(moving, count) + 1]
+    return Spectrum(tuple(modes), whole, tuple(searches), max(each.crowd for each in searches))

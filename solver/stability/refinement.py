@@ -1,7 +1,7 @@
 """Choose the mesh for a linear analysis, and estimate the error of each mode.
 
     level 0    the deck's cells, or 24 equal ones: the state that `steady` finds
-    level 1    32 cells in each pipe, or more for its waves, graded by the state of level 0
+    level 1    32 cells in a pipe as a rule, graded by the state of level 0
     level 2    twice as many, graded by the state of level 1; and so on
 
 A mode's error follows from how far it moved since the level before. A pipe for which the deck gives
@@ -12,19 +12,17 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
 
 import numpy as np
 
 from voidwave.base.errors import SolverError
 from voidwave.base.notes import Note
-from voidwave.models import margins
 from voidwave.models.plant import Plant
 from voidwave.solver.algebra.dense import Numbers
 from voidwave.solver.arrays.layout import Array
 from voidwave.solver.equations.residual import evaluate
-from voidwave.solver.mesh.grading import Need, facing_groups, graded, needs_of
-from voidwave.solver.mesh.wavelengths import MOST_CELLS_FOR_WAVES, cells_for_waves
+from voidwave.solver.mesh.allotment import MOST_IN_PIPE, MOST_IN_PLANT, Allotment, allot
+from voidwave.solver.mesh.grading import Need, graded, needs_of
 from voidwave.solver.stability.linearised import Linearised
 from voidwave.solver.stability.mesh_error import (
     Standing,
@@ -35,16 +33,15 @@ from voidwave.solver.stability.mesh_error import (
     standing,
     stated,
 )
-from voidwave.solver.stability.mode_shapes import Shaper
-from voidwave.solver.stability.modes import SAME, Mode, Spectrum, find_modes
+from voidwave.solver.stability.modes import Mode, Spectrum, find_modes
 from voidwave.solver.stability.ringing import ringing_modes
+from voidwave.solver.stability.shelf import Shelf, is_large
 from voidwave.solver.stability.tracking import tracked, values_of
-from voidwave.solver.steady.remesh import solve_like
+from voidwave.solver.steady.remesh import Imprint, solve_like, solve_near
 from voidwave.solver.steady.solve import Solution, solve_steady
 
-FIRST_CELLS, FIRST_LEVEL = 32, 2
-# Refining stops at so many cells in a pipe, and in the plant.
-MOST_IN_PIPE, MOST_IN_PLANT = 4096, 50_000
+# The first level that gives an answer, and has the cells of `allotment`.
+FIRST_LEVEL = 2
 # A mode that does not lead is followed this far, if it could change the verdict.
 LAST_LEVEL_FOR_DOUBT = 4
 # So many of the least stable modes are judged and ranked, however many are listed.
@@ -86,10 +83,10 @@ class Assessment:
         )
 
 
-def _pilot(plant: Plant, guess: Array | None) -> Solution:
+def _pilot(plant: Plant, near: Imprint | None) -> Solution:
     """Return the state of level 0. Where no cells are given, 24 that fail are not the last word."""
     try:
-        return solve_steady(plant, guess)
+        return solve_near(plant, near) if near else solve_steady(plant)
     except SolverError as error:
         pipes = tuple(
             p if p.meshing == "equal" else replace(p, cells=2 * p.cells) for p in plant.pipes
@@ -105,27 +102,26 @@ def _pilot(plant: Plant, guess: Array | None) -> Solution:
 class Ladder:
     """One steady state on ever finer meshes, each solved when it is first needed."""
 
-    def __init__(self, plant: Plant, guess: Array | None = None) -> None:
-        self.plant, self.pilot = plant, _pilot(plant, guess)
+    def __init__(self, plant: Plant, near: Imprint | None = None) -> None:
+        self.plant, self._references = plant, Shelf()
+        self._references[0] = _pilot(plant, near)
         self.is_free = [pipe.meshing != "equal" for pipe in plant.pipes]
-        self._references = {0: self.pilot}
         self._linear: dict[int, Linearised] = {}
         self._needs: dict[int, list[Need]] = {}
 
+    @property
+    def pilot(self) -> Solution:
+        return self._references[0]
+
     @cached_property
-    def _least_counts(self) -> list[float]:
-        """The cells of each pipe at the first level judged: its own, and enough for its waves."""
-        system, state = self.pilot.mesh.system, self.pilot.state
-        evaluate(system, state, self.pilot.newton.balance)
-        waves = cells_for_waves(system, state)
-        for group in facing_groups(self.plant):
-            waves[[index for index, _ in group]] = 0.0  # they must share their cells
-        return [max(pipe.cells, need) for pipe, need in zip(self.plant.pipes, waves, strict=True)]
+    def _allotment(self) -> Allotment:
+        pilot = self.pilot
+        evaluate(pilot.mesh.system, pilot.state, pilot.newton.balance)
+        return allot(pilot.mesh, pilot.state)
 
     def counts(self, level: int) -> list[int]:
         """Return the cells of each pipe at a level."""
-        least = (math.ceil(cells * 2.0 ** (level - FIRST_LEVEL)) for cells in self._least_counts)
-        return [max(FIRST_CELLS * 2 ** (level - 1), cells) for cells in least]
+        return [math.ceil(cells * 2.0 ** (level - FIRST_LEVEL)) for cells in self._allotment.cells]
 
     def can_reach(self, level: int) -> bool:
         counts = self.counts(level)
@@ -162,11 +158,11 @@ class Ladder:
         return solve_like(self.meshed(level, self.is_free), self.reference(level - 1))
 
     def _on_level(self, level: int, spectrum: Spectrum, modes: Sequence[Mode]) -> Numbers:
-        if self.reference(level) is spectrum.linear.solution:
+        if (reference := self.reference(level)) is spectrum.linear.solution:
             self._linear[level] = spectrum.linear
             return values_of(modes)
         if level not in self._linear:
-            self._linear[level] = Linearised(self.reference(level))
+            self._linear[level] = Linearised(reference)
         return values_of(tracked(modes, spectrum.linear.solution.mesh, self._linear[level]))
 
     def _assess(
@@ -175,7 +171,10 @@ class Ladder:
         linear, modes = spectrum.linear, (*spectrum.modes, *ringing)
         values = values_of(modes)
         fine, coarse = (self._on_level(each, spectrum, modes) for each in (level, level - 1))
-        moving = np.abs(values) > linear.neutral
+        self._linear = {
+            each: kept for each, kept in self._linear.items() if not is_large(kept.solution)
+        }
+        moving, crowd = np.abs(values) > linear.neutral, spectrum.crowd
         errors = moving * (distance(values, fine) + errors_of(fine, coarse))
         if all(self.is_free):
             judged = (np.cumsum(moving) <= JUDGED) | (np.arange(len(modes)) >= len(spectrum.modes))
@@ -187,15 +186,16 @@ class Ladder:
             certain, truth = found.certain, spectrum.stable if found.certain else None
         else:
             found, best = self._second_opinion(level, spectrum)
-            truth = best.stable if found.certain else None
+            truth, crowd = best.stable if found.certain else None, max(crowd, best.crowd)
             certain = truth == spectrum.stable
             if moving.any() and not is_overdamped(best.linear, np.array(best.leading)):
                 first, rate = int(np.argmax(moving)), spectrum.leading.real
                 errors[first] = max(errors[first], abs(best.leading.real - rate))
                 error = stated(errors, values, self.plant.mesh_tolerance)[first]
-                certain &= bool(abs(rate) > error or best.leading.real < 2.0 * rate < 0.0)
+                certain &= bool(abs(rate) > error or best.leading.real < rate < 0.0)
         converged = found.converged and (found.resolved or level >= LAST_LEVEL_FOR_DOUBT)
-        return Assessment(spectrum, modes, errors, certain, truth, converged, level)
+        assessment = Assessment(spectrum, modes, errors, certain, truth, converged, level)
+        return _among_crowd(assessment, crowd)
 
     def _second_opinion(self, level: int, spectrum: Spectrum) -> tuple[Standing, Spectrum]:
         """Search the graded mesh afresh: the deck's may have damped the very mode that matters."""
@@ -253,14 +253,31 @@ class Ladder:
                 f"Pipe '{pipe.name}' holds more waves than its mesh carries, so heat that they "
                 "bring round the loop is left out."
             )
-            for pipe, count in zip(self.plant.pipes, self._least_counts, strict=True)
-            if count == MOST_CELLS_FOR_WAVES != pipe.cells
+            for pipe, damps in zip(self.plant.pipes, self._allotment.damps_waves, strict=True)
+            if damps
         )[:1]
 
 
 def _ringing(spectrum: Spectrum, patterns: bool) -> list[Mode]:
     """Return the modes that ring most. Without `patterns`, only if no oscillation leads."""
     return ringing_modes(spectrum, patterns) if patterns or not spectrum.leading.imag else []
+
+
+def _among_crowd(found: Assessment, crowd: float) -> Assessment:
+    """Allow for modes that were not told apart, and might grow at up to the rate `crowd`."""
+    leading = found.spectrum.leading
+    if crowd <= leading.real:
+        return found
+    estimates = found.estimates.copy()
+    first = np.abs(values_of(found.modes) - leading).argmin()
+    estimates[first] = max(estimates[first], crowd - leading.real)
+    doubt = (
+        "Too many modes lie close together for all to be told apart. One of them might have a "
+        f"growth rate of up to {crowd:.2g} 1/s, and the stated error allows for that."
+    )
+    # A finer mesh would only have more of them.
+    found = replace(found, estimates=estimates, converged=True, doubts=(doubt,))
+    return replace(found, certain=False, truth=None) if leading.real < 0.0 < crowd else found
 
 
 def _unrefined(last: Assessment, failure: str) -> Assessment:
@@ -276,31 +293,4 @@ def _unrefined(last: Assessment, failure: str) -> Assessment:
             f"The mesh of {last.solution.mesh.cell_count:,} cells is not within "
             f"model.mesh_tolerance, so heed the stated error. {cause}"
         )
-    return replace(last, doubts=(doubt,))
-
-
-def reported_modes(
-    found: Assessment, count: int
-) -> tuple[tuple[margins.Mode, ...], margins.Ringing]:
-    """Return `count` modes with their shapes and errors, and the largest decay ratios.
-
-    A repeated mode appears once for each of its shapes. Those of zero come on top of the count.
-    """
-    linear, least_stable = found.spectrum.linear, len(found.spectrum.modes)
-    listed: list[margins.Mode] = []
-    ranked: list[margins.Mode] = []
-    shaper, moving = Shaper(linear), 0
-    for place, (mode, error) in enumerate(zip(found.modes, found.errors, strict=True)):
-        is_listed, is_ringing = place < least_stable and moving < count, place >= least_stable
-        is_ranked = mode.value.imag > 0.0 and (is_ringing or moving < JUDGED)
-        moving += abs(mode.value) > linear.neutral
-        others = (other.value for other in found.modes[:place] if other.held == mode.held)
-        if is_ringing and any(
-            abs(other - mode.value) < SAME * abs(other) for other in islice(others, JUDGED)
-        ):
-            continue
-        if is_listed or is_ranked:
-            copies = [replace(one, growth_rate_error=float(error)) for one in shaper.copies(mode)]
-            listed += copies * is_listed
-            ranked += copies * is_ranked
-    return tuple(listed), margins.Ringing.of(ranked)
+    return replace(last, doubts=(*last.doubts, doubt))

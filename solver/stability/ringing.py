@@ -49,7 +49,7 @@ def _most_ringing(search: Search, accepts: Callable[[complex, Numbers], bool]) -
         lead = max(leads, key=promise, default=None)
         if lead is None or promise(lead) <= level or followed == MOST_LEADS:
             return best
-        if accepts(lead.value, lead.source.vector(lead.place)):
+        if not lead.source.has_vectors or accepts(lead.value, lead.source.vector(lead.place)):
             search.close_in(lead)
             followed += 1
         else:
@@ -85,4 +85,6 @@ def ringing_modes(spectrum: Spectrum, patterns: bool) -> list[Mode]:
                     return shaper.shaped(value, shaper.flows(vector), 1).pattern == pattern
 
                 found += _most_ringing(search, accepts)
+    for search in spectrum.searches:
+        search.release()
     return list({(mode.value, mode.held): mode for mode in found}.values())

@@ -39,10 +39,12 @@ def tracked(modes: Sequence[Mode], mesh: Mesh, other: Linearised, passes: int = 
     regrid, found = Regrid(mesh, other.solution.mesh), []
     problems = {False: other, True: Linearised(other.solution, held=True)}
     for mode in modes:
+        problems[not mode.held].release()
         mode = mode._replace(vector=regrid(mode.vector).ravel())
         for _ in range(passes if abs(mode.value) > other.neutral else 0):
             mode = _nearest_in_shape(problems[mode.held], mode)
         found.append(mode)
+    other.release()
     return found
 
 

@@ -12,6 +12,8 @@ from voidwave.solver.readings.table_range import out_of_range
 from voidwave.solver.steady.sealed import inventory_after
 
 TOLERANCE = 1e-10
+# A new Jacobian costs more than so many iterations on the old one.
+JACOBIAN_ITERATIONS = 5
 # A rate (1/s) added to the matrix alone. It keeps fluid at rest from making the matrix singular.
 DAMPING = 1e-5
 # Dead legs are accepted if stirring changes them by less than this in 1 / DEAD_LEG_DAMPING seconds.
@@ -41,7 +43,7 @@ def polish(
     nothing = np.zeros_like(state)
     previous = math.inf
     newton.progress["stale"] = renew
-    for _ in range(iterations):
+    for left in reversed(range(iterations)):
         size = correct(system, state, newton, 0.0, nothing, DAMPING)
         # Rounding stops the corrections from shrinking a little above the tolerance.
         if size < TOLERANCE or (size < 1e3 * TOLERANCE and size > 0.5 * previous):
@@ -49,7 +51,9 @@ def polish(
             return True
         if not size < 1e3:
             break
-        newton.progress["stale"] = size > 1e-3 or size > 0.1 * previous
+        is_slow = size > 0.1 * previous
+        is_near = size * (size / previous) ** min(JACOBIAN_ITERATIONS, left - 1) < TOLERANCE
+        newton.progress["stale"] = size > 1e-3 or (is_slow and not is_near)
         previous = size
     return False
 

@@ -71,6 +71,11 @@ class Solution:
         watch.examine(_frame(self.mesh.system, self.state, self.newton)[0])
         return self.doubts + watch.warnings
 
+    def frame(self) -> tuple[Records, Records]:
+        """Return the readings of each block and of each pipe."""
+        blocks, pipes = _frame(self.mesh.system, self.state, self.newton)
+        return blocks[0], pipes[0]
+
     def history(self) -> History:
         from voidwave.solver.readings.diagnostics import shimizu_arrays
 

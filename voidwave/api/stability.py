@@ -35,15 +35,17 @@ def stability(
     path = None if output is None else writable_path(output, overwrite=overwrite)
 
     from voidwave.postproc.results.stability import Stability
-    from voidwave.solver.stability.mode_shapes import channels, unexamined_tubes
-    from voidwave.solver.stability.refinement import Ladder, reported_modes
+    from voidwave.solver.stability.channels import channels
+    from voidwave.solver.stability.mode_shapes import unexamined_tubes
+    from voidwave.solver.stability.refinement import Ladder
+    from voidwave.solver.stability.reporting import reported_modes
 
     ladder = Ladder(case.plant)
     found = ladder.settle(modes, patterns=True)
     solution, linear = found.solution, found.spectrum.linear
     listed, ringing = reported_modes(found, modes)
     warnings = [*solution.warnings, *unexamined_tubes(linear), *found.doubts]
-    points = channels(linear, solution.history())
+    points = channels(solution)
     effects: dict[str, complex] = {}
     error = math.nan
     if sensitivity:

@@ -13,10 +13,11 @@ from voidwave.cases.sweep_plan import SweepAxis, SweepPlan
 from voidwave.models.history import Array
 from voidwave.models.margins import Kind
 from voidwave.postproc.records.header import installed_version
+from voidwave.varying import is_whole
 
 # Points in a batch: about half a second's work on a small plant. Very large sweeps take up to
 # eight times as many, to spare the client.
-_BATCH_POINTS = {"steady": 64, "stability": 16, "threshold": 1, "run": 1}
+_BATCH_POINTS = {"steady": 64, "stability": 64, "threshold": 1, "run": 1}
 _LEAST_BATCHES = 32
 _LARGE_SWEEP = 125_000
 
@@ -33,10 +34,13 @@ class Batch:
     settings: list[dict[str, Any]]
     kind: Kind | None = None
     is_sampled: bool = False
+    # The points' values on the last axis, if states can be interpolated along it, and its length.
+    positions: tuple[float, ...] = ()
+    row_length: int = 1
 
     def split(self) -> list[Self]:
         pairs = zip(self.points, self.settings, strict=True)
-        return [replace(self, points=[point], settings=[changes]) for point, changes in pairs]
+        return [replace(self, points=[one], settings=[own], positions=()) for one, own in pairs]
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,9 @@ def make_batches(base: Case, plan: SweepPlan, missing: NDArray[np.bool_]) -> Ite
     # Unlike pickle, cloudpickle can send a closure that was written in the user's script.
     case = import_module("cloudpickle").dumps(base)
     version, size = installed_version("voidwave"), batch_size(plan)
-    missing = missing.ravel()
+    missing, last = missing.ravel(), plan.axes[-1]
+    is_smooth = bool(last.units) and not (plan.uncertain or is_whole(last.key))
+    length = len(last.values)
     for start in range(0, len(missing), size):
         if points := (start + np.flatnonzero(missing[start : start + size])).tolist():
             settings = [plan.settings(point) for point in points]
@@ -81,4 +87,6 @@ def make_batches(base: Case, plan: SweepPlan, missing: NDArray[np.bool_]) -> Ite
                 settings,
                 plan.kind,
                 bool(plan.uncertain),
+                tuple(last.values[point % length] for point in points) if is_smooth else (),
+                length,
             )

@@ -1,7 +1,7 @@
 """The four analyses, each reduced to a few numbers for one point of a sweep."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 
@@ -12,7 +12,6 @@ from voidwave.cases.case import Case
 from voidwave.cases.sweep_plan import SweepAxis
 from voidwave.cases.syntax.problems import DeckError, dotted
 from voidwave.meshing import with_auto_cells
-from voidwave.models.history import Array
 from voidwave.models.margins import Crossing, Kind, decay_ratio
 from voidwave.models.plant import Plant, RunSettings
 from voidwave.postproc.files.layout import link_name
@@ -23,14 +22,18 @@ from voidwave.postproc.results.sweep import CROSSING
 from voidwave.postproc.signals.behaviour import behaviour
 from voidwave.postproc.signals.measures import run_figures
 from voidwave.postproc.summaries.figures import figures_of_pipes, node_figures
+from voidwave.solver.stability.between import Anchor, assess_between
+from voidwave.solver.stability.channels import main_channel
 from voidwave.solver.stability.crossings import disputed, find_crossings
-from voidwave.solver.stability.linearised import Linearised
-from voidwave.solver.stability.mode_shapes import main_channel, unexamined_tubes
-from voidwave.solver.stability.refinement import Ladder, reported_modes
+from voidwave.solver.stability.mode_shapes import unexamined_tubes
+from voidwave.solver.stability.refinement import Assessment, Ladder
+from voidwave.solver.stability.reporting import largest_ratios
 from voidwave.solver.stability.scan import Scan
+from voidwave.solver.steady.remesh import Imprint, solve_near
 from voidwave.solver.steady.solve import Solution, solve_steady
 from voidwave.solver.transient.run import Transient
 from voidwave.sweeps.batches import Batch, Outcome
+from voidwave.sweeps.rows import Span, in_turn
 from voidwave.varying import is_like_power, is_whole
 
 Figures = dict[str, float]
@@ -49,12 +52,17 @@ class _Walk:
     solution: Solution | None = None
     warnings: list[str] = field(default_factory=list)
     note: str = ""
+    # For `stability`: the point's place in its batch, and what its neighbours can tell of it.
+    place: int = 0
+    span: Span | None = None
+    anchors: dict[int, Anchor] = field(default_factory=dict)
 
-    def guess(self, plant: Plant) -> Array | None:
-        return self.solution.state if self.solution and _flows_are_imposed(plant) else None
+    def near(self, plant: Plant) -> Imprint | None:
+        return Imprint.of(self.solution) if self.solution and _flows_are_imposed(plant) else None
 
     def settle(self, plant: Plant) -> Solution:
-        self.solution = solve_steady(plant, self.guess(plant))
+        near = self.near(plant)
+        self.solution = solve_near(plant, near) if near else solve_steady(plant)
         self.warnings += self.solution.warnings
         return self.solution
 
@@ -72,9 +80,16 @@ class _Walk:
             for key, value in figures.items()
         }
 
-    def stability(self, case: Case) -> Figures:
-        ladder = Ladder(case.plant, self.guess(case.plant))
+    def _assess(self, plant: Plant) -> Assessment:
+        if self.span and (found := assess_between(plant, *self.span, _flows_are_imposed(plant))):
+            return found
+        ladder = Ladder(plant, self.near(plant))
         self.solution, found = ladder.pilot, ladder.settle(patterns=True)
+        self.anchors[self.place] = Anchor.of(found)
+        return found
+
+    def stability(self, case: Case) -> Figures:
+        found = self._assess(case.plant)
         spectrum = found.spectrum
         self.warnings += [
             *found.solution.warnings,
@@ -91,8 +106,8 @@ class _Walk:
             "stable": float(growth_rate <= 0.0),
             "growth_rate_error": found.error_of(leading),
             "certain": float(found.certain),
-            **asdict(reported_modes(found, 0)[1]),
-            **_operating_point(spectrum.linear),
+            **asdict(largest_ratios(found)),
+            **_operating_point(found.solution),
         }
 
     def threshold(self, case: Case) -> Figures:
@@ -142,7 +157,7 @@ class _Walk:
 
     def run(self, case: Case) -> Figures:
         plant = with_auto_cells(case.plant)
-        start = _operating_point(Linearised(self.settle(plant)))
+        start = _operating_point(self.settle(plant))
         transient = Transient(plant)
         times, flows = [], []
         for chunk in transient.chunks():
@@ -168,8 +183,8 @@ def _crossing_figures(crossing: Crossing, scan: Scan, span: tuple[float, float])
     step = 1.0 if scan.whole_numbers else _ASIDE * (span[1] - span[0])
     aside = np.clip(crossing.value + (-step if crossing.stable_below else step), *span)
     with suppress(SolverError):
-        figures |= _operating_point(Linearised(solve_steady(scan.plant_at(crossing.value))))
-        stable = _operating_point(Linearised(solve_steady(scan.plant_at(aside))))
+        figures |= _operating_point(solve_steady(scan.plant_at(crossing.value)))
+        stable = _operating_point(solve_steady(scan.plant_at(aside)))
         figures |= {f"stable_{key}": stable[key] for key in ("n_pch", "n_sub") if stable}
     return figures
 
@@ -184,9 +199,9 @@ def _flows_are_imposed(plant: Plant) -> bool:
     return held == ["reservoir"] and len(plant.pipes) == len(plant.nodes) - 1
 
 
-def _operating_point(linear: Linearised) -> Figures:
+def _operating_point(solution: Solution) -> Figures:
     """Return the numbers of the pipe that receives most heat, and its place in the deck."""
-    if (found := main_channel(linear)) is None:
+    if (found := main_channel(solution)) is None:
         return {}
     figures = {key: getattr(found[1], key) for key in ("n_pch", "n_sub", "exit_quality")}
     return figures | {"pipe": found[0]}
@@ -205,10 +220,13 @@ def solve_batch(base: Case, batch: Batch) -> Outcome:
     walk, count = _Walk(batch.vary, batch.kind, batch.is_sampled), len(batch.points)
     analyse: Callable[[Case], Figures] = getattr(walk, batch.analysis)
     outcome = Outcome(batch.points, [False] * count, [""] * count)
-    for place, settings in enumerate(batch.settings):
-        walk.warnings, walk.note = [], ""
+    turns: Iterable[tuple[int, Span | None]] = ((place, None) for place in range(count))
+    if batch.analysis == "stability":
+        turns = in_turn(batch, walk.anchors)
+    for place, span in turns:
+        walk.place, walk.span, walk.warnings, walk.note = place, span, [], ""
         try:
-            figures = analyse(base.with_values(settings))
+            figures = analyse(base.with_values(batch.settings[place]))
         except Exception as error:
             outcome.failed[place], outcome.reasons[place] = True, _reason(error)
             continue
