@@ -79,15 +79,19 @@ class _Piece(_Library):
 
 
 class _Whole(_Library):
+    def add_ir_module(self, module: Any) -> None:
+        # The code that unpacks a call from Python would otherwise hold a second copy.
+        for function in _defined(module):
+            if not function.linkage:
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
+
     def finalize(self) -> None:
         module = self._final_module
         own = {function.name for function in _defined(module)}
         self._link_callees(module)
         for function in _defined(module):
-            if function.name in own:
-                # The code that unpacks a call from Python would otherwise hold a second copy.
-                function.add_function_attribute("noinline")
-            else:
+            if function.name not in own:
                 function.linkage = "internal"
         passes, builder = self._codegen._module_pass_manager()
         passes.run(module, builder)
