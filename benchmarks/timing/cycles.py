@@ -15,6 +15,7 @@ from voidwave.models.history import Array
 from voidwave.postproc.signals.oscillation import Oscillation, oscillation
 
 PERIODS = 30
+MESHES = (48, 72, 96, 120)
 TOLERANCES = (3e-3, 1e-3, 5e-4, 3e-4, 2e-4, 1e-4, 5e-5, 2e-5)
 BASELINE_SECONDS = 150.0
 AXES = ("Time taken (s)", "Error in period or amplitude (%)")
@@ -26,6 +27,7 @@ class Trial(NamedTuple):
     settings: str
     seconds: float
     error: float
+    tolerance: float = math.nan
 
 
 def _flow(case: voidwave.Case) -> tuple[Array, Array]:
@@ -35,7 +37,7 @@ def _flow(case: voidwave.Case) -> tuple[Array, Array]:
 
 def _converged(case: voidwave.Case, quick: bool) -> tuple[voidwave.Case, Oscillation]:
     """Return the case set to run for 30 periods, and its last cycles on a finer mesh and step."""
-    periods, cells, tolerance = (4, 48, 1e-4) if quick else (PERIODS, 120, 1e-5)
+    periods, cells, tolerance = (4, 48, 1e-4) if quick else (PERIODS, 288, 1e-5)
     cycles = oscillation(*_flow(case.with_values({"run.end_time": 8 if quick else 30})))
     if cycles is not None:
         case = case.with_values({"run.end_time": periods * cycles.period})
@@ -63,7 +65,7 @@ def _trials(case: voidwave.Case, exact: Oscillation, cells: int, quick: bool) ->
         times, flow = _flow(changed)
         seconds = time.perf_counter() - started
         settings = f"{cells} cells, tolerance {tolerance:g}"
-        trials.append(Trial(settings, seconds, _error(times, flow, exact)))
+        trials.append(Trial(settings, seconds, _error(times, flow, exact), tolerance))
     return trials
 
 
@@ -86,16 +88,17 @@ def _curve(label: str, trials: list[Trial]) -> Curve:
 
 
 def cycle(quick: bool) -> Findings:
+    """Refine the mesh until some tolerance is within 1 %."""
     case, exact = _converged(reference_case("water-channel"), quick)
-    trials = _trials(case, exact, 48, quick)
-    trial = _loosest_within(trials, max(1.0, 1.25 * trials[-1].error))
-    yield at_most(f"30 periods of a limit cycle ({trial.settings})", trial.seconds, 0.5, "s")
+    for cells in MESHES[:1] if quick else MESHES:
+        trial = _loosest_within(_trials(case, exact, cells, quick), 1.0)
+        if trial.error <= 1.0:
+            break
+        yield at_most(f"Error in period or amplitude on {cells} cells", trial.error, None, "%")
+    chosen = case.with_values({"pipe.heater.cells": cells, "run.tolerance": trial.tolerance})
+    seconds = best_seconds(partial(voidwave.run, chosen), 1 if quick else 5)
+    yield at_most(f"30 periods of a limit cycle ({trial.settings})", seconds, 0.5, "s")
     yield at_most("Its error in period or amplitude", trial.error, 1.0, "%")
-    yield at_most("The error at the tightest tolerance", trials[-1].error, None, "%")
-    if trial.error > 1.0 and not quick:
-        trial = _loosest_within(_trials(case, exact, 96, quick), 1.0)
-        yield at_most(f"The same on a finer mesh ({trial.settings})", trial.seconds, None, "s")
-        yield at_most("Its error in period or amplitude", trial.error, None, "%")
 
 
 def _settling_seconds(case: voidwave.Case, swing: float) -> float:

@@ -15,6 +15,8 @@ from voidwave.solver.transient.run import Transient
 
 EVALUATE, ITERATE, FACTOR, DIFFERENTIATE = range(4)
 REVERSING_POWER = 110e3
+# The target is 2.5 times faster than commit 8e4f246, which takes 2.63 s on the same machine.
+REVERSING_SECONDS = 2.63 / 2.5
 
 
 def best_seconds(work: Callable[[], object], repeats: int) -> float:
@@ -48,12 +50,11 @@ def reversal(quick: bool) -> Findings:
     """The channel far enough past its threshold for its inlet flow to reverse in each cycle."""
     run = {"end_time": 0.5 if quick else 40, "kick": 0.2}
     changes = {"pipe.heater.cells": 48, "pipe.heater.power": REVERSING_POWER, "run": run}
-    result = voidwave.run(reference_case("water-channel", changes))
-    flow = result.pipes["heater"].mass_flow[:, 0]
-    assert result.statistics is not None
-    yield at_most(
-        "40 s of a cycle that reverses, 48 cells", result.statistics.solve_seconds, None, "s"
-    )
+    case = reference_case("water-channel", changes)
+    results = [voidwave.run(case) for _ in range(1 if quick else 3)]
+    seconds = min(one.statistics.solve_seconds for one in results if one.statistics)
+    flow = results[0].pipes["heater"].mass_flow[:, 0]
+    yield at_most("40 s of a cycle that reverses, 48 cells", seconds, REVERSING_SECONDS, "s")
     yield at_most("Its least inlet flow, over the steady one", flow.min() / flow[0], None)
 
 
