@@ -24,11 +24,12 @@ from voidwave.solver.cycles.search import TOLERANCES, find_cycle, on_finer_cells
 from voidwave.solver.cycles.shooting import TIME_TOLERANCE
 from voidwave.solver.readings.frames import describe, empty_frames
 from voidwave.solver.readings.watch import Watch
+from voidwave.solver.stability.assessment import Assessment
 from voidwave.solver.stability.channels import main_channel
 from voidwave.solver.stability.crossings import disputed, find_crossings
 from voidwave.solver.stability.fixed_mesh import with_one_mesh
 from voidwave.solver.stability.modes import Spectrum, find_modes
-from voidwave.solver.stability.refinement import Assessment, Ladder
+from voidwave.solver.stability.refinement import Ladder
 from voidwave.solver.stability.scan import MODES_FOR_A_KIND, Scan
 from voidwave.solver.steady.solve import solve_steady
 from voidwave.varying import Range, is_like_power, one_of_each

@@ -10,10 +10,11 @@ from voidwave.base.errors import InputError, SolverError
 from voidwave.base.notes import Note
 from voidwave.cases.case import Case
 from voidwave.models.plant import Plant
+from voidwave.solver.stability.assessment import Assessment
 from voidwave.solver.stability.gradients import STEP, Gradient
 from voidwave.solver.stability.linearised import Linearised
 from voidwave.solver.stability.modes import SAME
-from voidwave.solver.stability.refinement import Assessment, Ladder
+from voidwave.solver.stability.refinement import Ladder
 from voidwave.solver.stability.tracking import tracked
 
 _MOST_NAMED = 6

@@ -14,10 +14,11 @@ from voidwave.base.errors import SolverError
 from voidwave.models.plant import Pipe, Plant
 from voidwave.solver.algebra.dense import Numbers
 from voidwave.solver.arrays.layout import Array
-from voidwave.solver.stability.mesh_error import is_overdamped
+from voidwave.solver.stability.assessment import Assessment
+from voidwave.solver.stability.mesh_error import distance, is_overdamped
 from voidwave.solver.stability.modes import find_modes
-from voidwave.solver.stability.refinement import FIRST_LEVEL, JUDGED, Assessment
-from voidwave.solver.stability.ringing import ringing_modes
+from voidwave.solver.stability.refinement import FIRST_LEVEL, JUDGED
+from voidwave.solver.stability.ringing import ringing_modes, unranked_ratio
 from voidwave.solver.stability.tracking import values_of
 from voidwave.solver.steady.remesh import Imprint, solve_like, solve_near
 from voidwave.solver.steady.solve import Solution, solve_steady
@@ -108,19 +109,23 @@ def assess_between(
     errors = RIPPLE_ALLOWANCE * np.maximum(
         *(end.errors[end.nearest(values)] for end in (one, other))
     )
+    low, high = (end.values[end.nearest(values)] for end in (one, other))
+    straight = low + share * (high - low)
+    # Equal cells ripple far more than graded ones, and both ends may happen to lie near the truth.
+    is_free = all(pipe.meshing != "equal" for pipe in plant.pipes)
+    errors += 0.0 if is_free else distance(values, straight)
     # The ends must have the modes whose figures are reported.
-    telling = np.append(values_of(ringing), leading)
-    low, high = (end.values[end.nearest(telling)] for end in (one, other))
-    is_alike = np.abs(high - low) <= MOST_CHANGE * np.abs(telling)
-    is_alike &= np.abs(low + share * (high - low) - telling) <= MOST_BEND * np.abs(telling)
-    if spectrum.crowd > leading.real:
+    telling = [first := np.abs(values - leading).argmin(), *range(len(spectrum.modes), len(modes))]
+    is_alike = np.abs(high - low) <= MOST_CHANGE * np.abs(values)
+    is_alike &= np.abs(values - straight) <= MOST_BEND * np.abs(values)
+    if spectrum.crowd > leading.real or unranked_ratio(spectrum, ringing):
         return None
-    if not (is_alike.all() and leading.real * one.telling[0].real > 0.0):
+    if not (is_alike[telling].all() and leading.real * one.telling[0].real > 0.0):
         return None
-    if abs(leading.real) <= CLEARANCE * errors[np.abs(values - leading).argmin()]:
+    if abs(leading.real) <= CLEARANCE * errors[first]:
         return None
     # Where the deck gives cells, it is the ends' finer meshes that answer for the lower modes.
-    if spectrum.stable and all(pipe.meshing != "equal" for pipe in plant.pipes):
+    if spectrum.stable and is_free:
         matters = (np.abs(values) > linear.neutral) & ~is_overdamped(linear, values)
         if (matters & (np.abs(values.real) <= errors)).any():
             return None

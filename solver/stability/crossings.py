@@ -9,8 +9,9 @@ from scipy.optimize import brentq
 
 from voidwave.base.errors import InputError, SolverError
 from voidwave.models.margins import Crossing, Kind
+from voidwave.solver.stability.assessment import Assessment
 from voidwave.solver.stability.mesh_error import LEAST_SHARE
-from voidwave.solver.stability.refinement import FIRST_LEVEL, Assessment, Ladder
+from voidwave.solver.stability.refinement import FIRST_LEVEL, Ladder
 from voidwave.solver.stability.scan import MODES_FOR_A_KIND, Scan
 
 # A crossing is placed to this share of the gap between the samples on each side of it.

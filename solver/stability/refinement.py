@@ -10,7 +10,7 @@ A mode's error follows from how far it moved since the level before. A pipe for 
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -19,10 +19,10 @@ from voidwave.base.errors import SolverError
 from voidwave.base.notes import Note
 from voidwave.models.plant import Plant
 from voidwave.solver.algebra.dense import Numbers
-from voidwave.solver.arrays.layout import Array
 from voidwave.solver.equations.residual import evaluate
 from voidwave.solver.mesh.allotment import MOST_IN_PIPE, MOST_IN_PLANT, Allotment, allot
 from voidwave.solver.mesh.grading import Need, graded, needs_of
+from voidwave.solver.stability.assessment import Assessment, among_crowd, ranking_doubts, unrefined
 from voidwave.solver.stability.linearised import Linearised
 from voidwave.solver.stability.mesh_error import (
     Standing,
@@ -46,41 +46,6 @@ FIRST_LEVEL = 2
 LAST_LEVEL_FOR_DOUBT = 4
 # So many of the least stable modes are judged and ranked, however many are listed.
 JUDGED = 6
-
-
-@dataclass(frozen=True)
-class Assessment:
-    """The modes of a steady state on the chosen mesh.
-
-    `modes` are those of `spectrum`, and then those that ring most. `estimates` are their
-    errors before the least that is stated is applied.
-    """
-
-    spectrum: Spectrum
-    modes: tuple[Mode, ...]
-    estimates: Array
-    certain: bool  # that the verdict would stand on any finer mesh
-    truth: bool | None  # whether the graded mesh is stable, if that is certain
-    converged: bool  # within the tolerance, leaving aside the cells that the deck gives
-    level: int
-    doubts: tuple[str, ...] = ()
-
-    @property
-    def solution(self) -> Solution:
-        return self.spectrum.linear.solution
-
-    @property
-    def errors(self) -> Array:
-        return stated(
-            self.estimates, values_of(self.modes), self.solution.mesh.plant.mesh_tolerance
-        )
-
-    def error_of(self, value: complex, errors: Array | None = None) -> float:
-        """Return the error, or one of these `errors`, of the mode nearest to an eigenvalue."""
-        gaps = np.abs(values_of(self.modes) - value)
-        return (
-            float((self.errors if errors is None else errors)[gaps.argmin()]) if len(gaps) else 0.0
-        )
 
 
 def _pilot(plant: Plant, near: Imprint | None) -> Solution:
@@ -195,7 +160,7 @@ class Ladder:
                 certain &= bool(abs(rate) > error or best.leading.real < rate < 0.0)
         converged = found.converged and (found.resolved or level >= LAST_LEVEL_FOR_DOUBT)
         assessment = Assessment(spectrum, modes, errors, certain, truth, converged, level)
-        return _among_crowd(assessment, crowd)
+        return among_crowd(assessment, crowd)
 
     def _second_opinion(self, level: int, spectrum: Spectrum) -> tuple[Standing, Spectrum]:
         """Search the graded mesh afresh: the deck's may have damped the very mode that matters."""
@@ -223,15 +188,17 @@ class Ladder:
                     serves = known is not None and known.linear.solution is answer
                     spectrum = known if known and serves else find_modes(answer, count)
                     ringing = _ringing(spectrum, patterns)
+                    doubts = ranking_doubts(spectrum, ringing) if patterns else ()
                 elif answer is not (before := spectrum.linear.solution):
                     spectrum = find_modes(answer, count)
                     ringing = tracked(ringing, before.mesh, spectrum.linear, passes=3)
                 last = self._assess(level, spectrum, ringing, patterns)
+                last = replace(last, doubts=last.doubts + doubts)
             except SolverError as error:
-                yield _unrefined(last or self._unjudged(count, patterns), str(error))
+                yield unrefined(last or self._unjudged(count, patterns), str(error))
                 return
             if not self.can_reach(level := level + 1):
-                yield last if last.converged else _unrefined(last, "")
+                yield last if last.converged else unrefined(last, "")
                 return
             yield last
 
@@ -261,36 +228,3 @@ class Ladder:
 def _ringing(spectrum: Spectrum, patterns: bool) -> list[Mode]:
     """Return the modes that ring most. Without `patterns`, only if no oscillation leads."""
     return ringing_modes(spectrum, patterns) if patterns or not spectrum.leading.imag else []
-
-
-def _among_crowd(found: Assessment, crowd: float) -> Assessment:
-    """Allow for modes that were not told apart, and might grow at up to the rate `crowd`."""
-    leading = found.spectrum.leading
-    if crowd <= leading.real:
-        return found
-    estimates = found.estimates.copy()
-    first = np.abs(values_of(found.modes) - leading).argmin()
-    estimates[first] = max(estimates[first], crowd - leading.real)
-    doubt = (
-        "Too many modes lie close together for all to be told apart. One of them might have a "
-        f"growth rate of up to {crowd:.2g} 1/s, and the stated error allows for that."
-    )
-    # A finer mesh would only have more of them.
-    found = replace(found, estimates=estimates, converged=True, doubts=(doubt,))
-    return replace(found, certain=False, truth=None) if leading.real < 0.0 < crowd else found
-
-
-def _unrefined(last: Assessment, failure: str) -> Assessment:
-    if not last.level:
-        doubt = f"The mesh error is unknown, since a finer mesh could not be solved. {failure}"
-    else:
-        cause = (
-            f"A finer one could not be solved. {failure}"
-            if failure
-            else "It is the finest that is tried."
-        )
-        doubt = (
-            f"The mesh of {last.solution.mesh.cell_count:,} cells is not within "
-            f"model.mesh_tolerance, so heed the stated error. {cause}"
-        )
-    return replace(last, doubts=(*last.doubts, doubt))

@@ -8,9 +8,10 @@ from itertools import islice
 import numpy as np
 
 from voidwave.models import margins
+from voidwave.solver.stability.assessment import Assessment
 from voidwave.solver.stability.mode_shapes import Shaper
 from voidwave.solver.stability.modes import SAME
-from voidwave.solver.stability.refinement import JUDGED, Assessment
+from voidwave.solver.stability.refinement import JUDGED
 from voidwave.solver.stability.tracking import values_of
 
 Shapes = Callable[[int], list[margins.Mode]]

@@ -6,12 +6,14 @@ decay ratios creep toward 1 without end. So only those within the band of the se
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from voidwave.models.margins import decay_ratio
 from voidwave.solver.algebra.dense import Numbers
 from voidwave.solver.arrays.layout import MOMENTUM, WIDTH
+from voidwave.solver.stability.mesh_error import RATIO_TOLERANCES
 from voidwave.solver.stability.mode_shapes import Shaper
 from voidwave.solver.stability.modes import SAME, Lead, Mode, Search, Spectrum
 
@@ -66,6 +68,17 @@ def _common_search(search: Search, shaper: Shaper) -> Search:
     common = Search(linear, start / np.linalg.norm(start / linear.sizes), 1)
     common.survey()
     return common
+
+
+def unranked_ratio(spectrum: Spectrum, ringing: Sequence[Mode]) -> float:
+    """Return the decay ratio that a mode left rough might have, if well above theirs; or else 0."""
+    if not spectrum.stable:
+        return 0.0
+    searches, tolerance = spectrum.searches, spectrum.linear.solution.mesh.plant.mesh_tolerance
+    slants = (_slant(each, lead.reach, lead.value) for each in searches for lead in each.leads)
+    promise = math.exp(math.tau * min(max(slants, default=-math.inf), 0.0))
+    ratios = (decay_ratio(mode.value.real, mode.value.imag / math.tau) for mode in ringing)
+    return promise if promise > max(ratios, default=0.0) + RATIO_TOLERANCES * tolerance else 0.0
 
 
 def ringing_modes(spectrum: Spectrum, patterns: bool) -> list[Mode]:

@@ -14,9 +14,10 @@ from voidwave.base.errors import SolverError
 from voidwave.models.margins import Kind
 from voidwave.models.plant import Plant
 from voidwave.solver.arrays.layout import Array
+from voidwave.solver.stability.assessment import Assessment
 from voidwave.solver.stability.mode_shapes import unexamined_tubes
 from voidwave.solver.stability.modes import Spectrum, find_modes
-from voidwave.solver.stability.refinement import FIRST_LEVEL, Assessment, Ladder
+from voidwave.solver.stability.refinement import FIRST_LEVEL, Ladder
 
 # The modes among which one of a given kind is sought.
 MODES_FOR_A_KIND = 4

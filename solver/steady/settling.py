@@ -14,6 +14,8 @@ from voidwave.solver.steady.sealed import inventory_after
 TOLERANCE = 1e-10
 # A new Jacobian costs more than so many iterations on the old one.
 JACOBIAN_ITERATIONS = 5
+# A correction within this share of the last but one is going back and forth across a corner.
+CYCLING = 1e-4
 # A rate (1/s) added to the matrix alone. It keeps fluid at rest from making the matrix singular.
 DAMPING = 1e-5
 # Dead legs are accepted if stirring changes them by less than this in 1 / DEAD_LEG_DAMPING seconds.
@@ -41,7 +43,7 @@ def polish(
 ) -> bool:
     """Run Newton's method on the steady equations, in place; return whether it converged."""
     nothing = np.zeros_like(state)
-    previous = math.inf
+    earlier = previous = math.inf
     newton.progress["stale"] = renew
     for left in reversed(range(iterations)):
         size = correct(system, state, newton, 0.0, nothing, DAMPING)
@@ -49,12 +51,13 @@ def polish(
         if size < TOLERANCE or (size < 1e3 * TOLERANCE and size > 0.5 * previous):
             newton.progress["creeping"] = 0
             return True
-        if not size < 1e3:
+        is_cycling = size < 1e-3 and abs(size - earlier) < CYCLING * size
+        if is_cycling or not size < 1e3:
             break
         is_slow = size > 0.1 * previous
         is_near = size * (size / previous) ** min(JACOBIAN_ITERATIONS, left - 1) < TOLERANCE
         newton.progress["stale"] = size > 1e-3 or (is_slow and not is_near)
-        previous = size
+        earlier, previous = previous, size
     return False
 
 

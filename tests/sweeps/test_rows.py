@@ -55,6 +55,18 @@ def test_a_row_across_the_boundary_is_refined_only_near_it(ladders, cells):
         assert abs(error) < result.growth_rate_error[place]
 
 
+def test_the_ripple_of_coarse_cells_is_within_the_errors_between_two_lucky_points(ladders):
+    deck, (low, high) = sample(47)
+    case = voidwave.Case.from_dict(deck).with_values({"model.cells": 32})
+    powers = low + np.linspace(0.279, 0.429, 17) * (high - low)
+    result = swept(case, {POWER: powers})
+    assert len(ladders) < 8
+    for place in range(2, 17, 3):
+        fine = Ladder(case.with_values({POWER: powers[place]}).plant).reference(4)
+        error = result.growth_rate[place] - find_modes(fine, 1).leading.real
+        assert abs(error) < result.growth_rate_error[place]
+
+
 def test_a_window_of_excursion_between_two_stable_points_is_not_hidden(ladders):
     case, key = voidwave.load(FIXTURES / "decks" / "minichannel.toml"), "pipe.channel.power"
     powers = np.linspace(18.0, 32.0, 8)

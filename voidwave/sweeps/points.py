@@ -22,11 +22,12 @@ from voidwave.postproc.results.sweep import CROSSING
 from voidwave.postproc.signals.behaviour import behaviour
 from voidwave.postproc.signals.measures import run_figures
 from voidwave.postproc.summaries.figures import figures_of_pipes, node_figures
+from voidwave.solver.stability.assessment import Assessment
 from voidwave.solver.stability.between import Anchor, assess_between
 from voidwave.solver.stability.channels import main_channel
 from voidwave.solver.stability.crossings import disputed, find_crossings
 from voidwave.solver.stability.mode_shapes import unexamined_tubes
-from voidwave.solver.stability.refinement import Assessment, Ladder
+from voidwave.solver.stability.refinement import Ladder
 from voidwave.solver.stability.reporting import largest_ratios
 from voidwave.solver.stability.scan import Scan
 from voidwave.solver.steady.remesh import Imprint, solve_near

@@ -6,7 +6,7 @@ import pytest
 import voidwave
 from voidwave.benchmarks.timing.networks import manifold
 from voidwave.solver.mesh import allotment
-from voidwave.solver.stability import modes, shelf
+from voidwave.solver.stability import modes, ringing, shelf
 from voidwave.solver.stability.linearised import Linearised
 from voidwave.solver.stability.refinement import FIRST_LEVEL, Ladder
 from voidwave.solver.steady.solve import solve_steady
@@ -55,6 +55,15 @@ def test_a_crowd_that_is_not_told_apart_is_warned_of_and_leaves_the_verdict_open
     assert not crowded.certain
     assert any("told apart" in warning for warning in crowded.warnings)
     assert crowded.modes[0].growth_rate_error > -crowded.modes[0].growth_rate
+
+
+def test_a_decay_ratio_that_was_not_found_is_warned_of(monkeypatch):
+    case = manifold(24)
+    ranked = voidwave.stability(case)
+    monkeypatch.setattr(ringing, "MOST_LEADS", 0)
+    rough = voidwave.stability(case)
+    assert rough.largest_decay_ratio < 0.9 * ranked.largest_decay_ratio
+    assert [any("ranked" in text for text in each.warnings) for each in (ranked, rough)] == [0, 1]
 
 
 def test_a_manifolds_leading_modes_are_those_of_the_dense_matrix():
