@@ -86,6 +86,12 @@ def _films(
 
 
 @kernel
+def _conductivity_factors(slopes: Array, temperatures: Array, factors: Array) -> None:
+    for index in range(len(factors)):
+        factors[index] = conductivity_factor(slopes[index], temperatures[index])
+
+
+@kernel
 def _describe(system: System, state: Array, blocks: Records, lumps: Records) -> None:
     for block in blocks:
         pipe, lump = system.pipes[system.places[block].pipe], lumps[block]
@@ -201,7 +207,7 @@ class Exchange:
         inside, outside = np.zeros(len(pipes)), 1.0 / pipes["outside_conductance"]
         inside[walled] = 1.0 / (pipes["surface"] * lumps["film"][self._inner, OWN])[walled]
         wetted = (lumps["temperature"] + lumps["excess"][:, OWN])[self._inner]
-        factors = np.array([*map(conductivity_factor, pipes["conductivity_slope"], wetted)])
+        _conductivity_factors(pipes["conductivity_slope"].copy(), wetted, factors := wetted.copy())
         outside[outer >= 0] /= factors[outer >= 0]
         outside[walled] += (1.0 / pipes["wall_conductance"][walled]).sum(axis=1) / factors[walled]
         shells = outer[outer >= 0]
