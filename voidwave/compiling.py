@@ -1,8 +1,8 @@
 """Compile the solver on two cores. Numba compiles one kernel at a time in a process.
 
 A helper process takes the equations and the stepper. This one takes what needs neither: the first
-guess, the factors and the readings. Both write to the cache, and a kernel that they both need is at
-worst compiled twice.
+guess, the nodes, the factors and the readings. Both write to the cache, and a kernel that they both
+need is at worst compiled twice.
 """
 
 from __future__ import annotations
@@ -65,17 +65,26 @@ def _own_share() -> None:
     from voidwave.solver.algebra.factors import add_storage_change, empty_factors, factor, solve
     from voidwave.solver.algebra.jacobian import empty_jacobian
     from voidwave.solver.arrays.layout import empty_balance
+    from voidwave.solver.equations.links import link_balance
+    from voidwave.solver.equations.nodes import node_balance
     from voidwave.solver.readings.frames import describe, empty_frames
+    from voidwave.solver.stability.krylov_basis import fill_basis
     from voidwave.solver.steady.guess import first_guess
 
     first_guess(system := _small_system())
     _LOG.info("Compiled 1 of 4 parts: the first guess.")
+    # The helper needs these as soon as it has done the branches.
+    _compile_for(node_balance, system, system.scale, system.nodes[0], empty_balance(system))
+    _compile_for(link_balance, system, system.scale, empty_balance(system))
     jacobian, frames = empty_jacobian(system), empty_frames(system, 1)
     for kind in (float, complex):
         factors, vector = empty_factors(system, kind), system.scale.astype(kind)
         _compile_for(factor, system, jacobian, kind(1), factors)
         _compile_for(solve, system, jacobian, factors, vector)
         _compile_for(add_storage_change, system, jacobian, vector, vector)
+        _compile_for(
+            fill_basis, system, jacobian, factors, system.scale[0], vector[None], vector, vector
+        )
     _LOG.info("Compiled 2 of 4 parts: the factors.")
     # This comes last, since it shares many small kernels with the equations.
     _compile_for(describe, system, system.scale, empty_balance(system), frames[0][0], frames[1][0])

@@ -8,7 +8,8 @@ import numpy as np
 import voidwave
 from voidwave.base.jit import kernel
 from voidwave.benchmarks.evidence import Findings, at_most, reference_case
-from voidwave.solver.algebra.newton import Newton, correct
+from voidwave.solver.algebra.newton import correct
+from voidwave.solver.algebra.workspace import Newton
 from voidwave.solver.arrays.layout import Array, System
 from voidwave.solver.equations.residual import evaluate
 from voidwave.solver.transient.run import Transient

@@ -18,7 +18,7 @@ from voidwave.solver.arrays.layout import (
     Array,
     System,
 )
-from voidwave.solver.arrays.sharing import light_threads, part_of, thread_of
+from voidwave.solver.arrays.sharing import light_threads
 from voidwave.solver.equations.residual import copy_nodes
 from voidwave.solver.equations.void_shape import void_slope
 
@@ -34,7 +34,13 @@ def enthalpy_size(circuit: Record, enthalpy: float) -> float:
 
 @in_threads
 def _measure_branches(
-    system: System, state: Array, newton: Newton, flow_weight: float, thread: int, threads: int
+    system: System,
+    state: Array,
+    newton: Newton,
+    flow_weight: float,
+    first: int,
+    stop: int,
+    thread: int,
 ) -> bool:
     """Find each branch's relative correction, averaged in square over a few cells.
 
@@ -42,10 +48,8 @@ def _measure_branches(
     widely to move very little, and count for less.
     """
     change, scale = newton.change, system.scale
-    for index in range(len(system.branches)):
+    for index in range(first, stop):
         branch = system.branches[index]
-        if thread_of(system, branch, threads) != thread:
-            continue
         total = worst = 0.0
         where, circuit = branch.first, system.circuits[branch.circuit]
         lasting = 1.0 / min(1.0 + newton.progress[0].shift * circuit.pressure_lag, 30.0)
@@ -72,7 +76,9 @@ def _measure_branches(
 @inlined
 def correction_size(system: System, state: Array, newton: Newton, flow_weight: float) -> float:
     """Return the largest relative correction: of a branch, a link or a wall."""
-    _measure_branches(system, state, newton, flow_weight, light_threads(system))
+    _measure_branches(
+        system, state, newton, flow_weight, len(system.branches), light_threads(system)
+    )
     progress, largest = newton.progress[0], 0.0
     for index in range(len(system.branches)):
         size = newton.sizes[index]
@@ -115,11 +121,10 @@ def _flashing_pressure(system: System, block: int, now: float, wanted: float) ->
 
 @in_threads
 def _move_fluid(
-    system: System, state: Array, newton: Newton, steady: bool, thread: int, threads: int
+    system: System, state: Array, newton: Newton, steady: bool, first: int, stop: int, thread: int
 ) -> bool:
     """Move the cells and the nodes. Return whether they went the whole way."""
     change, held = newton.change, False
-    first, stop = part_of(system.settings[0].first_link, thread, threads)
     for block in range(first, stop):
         circuit = system.circuits[system.places[block].circuit]
         state[block, FLOW] += change[block, FLOW] * system.scale[block, FLOW]
@@ -160,8 +165,8 @@ def _move_fluid(
 def apply_correction(system: System, state: Array, newton: Newton, steady: bool) -> bool:
     """Move by `change`, but keep every iterate meaningful. Return whether that held it back."""
     change = newton.change
-    held = not _move_fluid(system, state, newton, steady, light_threads(system))
     first_link, first_wall = system.settings[0].first_link, system.settings[0].first_wall
+    held = not _move_fluid(system, state, newton, steady, first_link, light_threads(system))
     for block in range(first_link, len(state)):
         for slot in range(WIDTH):
             scale = system.scale[block, slot]

@@ -25,7 +25,7 @@ from voidwave.solver.arrays.layout import (
     Records,
     System,
 )
-from voidwave.solver.arrays.sharing import light_threads, part_of, thread_of
+from voidwave.solver.arrays.sharing import light_threads
 
 
 @bundle
@@ -130,31 +130,17 @@ def _eliminate(factors: Factors, first: int, stop: int, thread: int) -> bool:
 
 @in_threads
 def _start_rows(
-    jacobian: Jacobian, shift: Any, factors: Factors, thread: int, threads: int
+    jacobian: Jacobian, shift: Any, factors: Factors, first: int, stop: int, thread: int
 ) -> bool:
-    first, stop = part_of(len(factors.pattern.place), thread, threads)
     for row in range(first, stop):
         _start_row(jacobian, shift, factors, row)
     return True
 
 
-@inlined
-def _own_rows(factors: Factors, thread: int, threads: int) -> tuple[int, int]:
-    """Return a thread's share of the rows before the nodes', in whole groups."""
-    groups, first, stop = factors.pattern.groups, 0, 0
-    for group in range(len(groups) - 1):
-        middle = (groups[group] + groups[group + 1]) * threads
-        if middle < 2 * groups[-1] * thread:
-            first = groups[group + 1]
-        if middle < 2 * groups[-1] * (thread + 1):
-            stop = groups[group + 1]
-    return first, stop
-
-
 @in_threads
-def _eliminate_cells(factors: Factors, thread: int, threads: int) -> bool:
-    first, stop = _own_rows(factors, thread, threads)
-    return _eliminate(factors, first, stop, thread)
+def _eliminate_cells(factors: Factors, first: int, stop: int, thread: int) -> bool:
+    groups = factors.pattern.groups
+    return _eliminate(factors, groups[first], groups[stop], thread)
 
 
 @inlined
@@ -173,12 +159,12 @@ def _hold(system: System, factors: Factors) -> None:
 def factor(system: System, jacobian: Jacobian, shift: Any, factors: Factors) -> bool:
     """Factor the matrix for one shift; return False if it is singular."""
     rows, threads = factors.pattern.rows, len(factors.entry_of)
-    _start_rows(jacobian, shift, factors, threads)
+    _start_rows(jacobian, shift, factors, len(rows) - 1, threads)
     for index in range(len(system.branches)):
         _tie_branch(system, jacobian, factors, index)
     if factors.held:
         _hold(system, factors)
-    if not _eliminate_cells(factors, threads):
+    if not _eliminate_cells(factors, len(factors.pattern.groups) - 1, threads):
         return False
     if not _eliminate(factors, factors.pattern.groups[-1], len(rows) - 1, threads - 1):
         return False
@@ -216,10 +202,11 @@ def _substitute(factors: Factors, vector: Numbers, first: int, stop: int, forwar
 
 @in_threads
 def _substitute_cells(
-    factors: Factors, vector: Numbers, forward: bool, thread: int, threads: int
+    factors: Factors, vector: Numbers, forward: bool, first: int, stop: int, thread: int
 ) -> bool:
-    first, stop = _own_rows(factors, thread, threads)
-    _substitute(factors, vector, first, stop, forward)
+    _substitute(
+        factors, vector, factors.pattern.groups[first], factors.pattern.groups[stop], forward
+    )
     return True
 
 
@@ -240,24 +227,29 @@ def _solve_core(factors: Factors, core: Records, vector: Numbers) -> None:
 @separate
 def solve(system: System, jacobian: Jacobian, factors: Factors, vector: Numbers) -> None:
     """Replace the right-hand side `vector` by the solution, in units of `System.scale`."""
-    settings, threads = system.settings[0], light_threads(system)
+    settings, groups = system.settings[0], len(factors.pattern.groups) - 1
+    threads = light_threads(system)
     first_node, first_core = factors.pattern.groups[-1], len(vector) - len(jacobian.core)
     for block in range(settings.first_node, settings.first_wall if factors.held else 0):
         write(vector[block], zeros())
-    _substitute_cells(factors, vector, True, threads)
+    _substitute_cells(factors, vector, True, groups, threads)
     _substitute(factors, vector, first_node, first_core, True)
     _solve_core(factors, jacobian.core, vector)
     _substitute(factors, vector, first_node, first_core, False)
-    _substitute_cells(factors, vector, False, threads)
+    _substitute_cells(factors, vector, False, groups, threads)
 
 
 @in_threads
 def _add_storage_of_cells(
-    system: System, storage: Array, vector: Numbers, total: Numbers, thread: int, threads: int
+    system: System,
+    storage: Array,
+    vector: Numbers,
+    total: Numbers,
+    first: int,
+    stop: int,
+    thread: int,
 ) -> bool:
-    for branch in system.branches:
-        if thread_of(system, branch, threads) != thread:
-            continue
+    for branch in system.branches[first:stop]:
         for block in range(branch.first + 1, branch.last + 1):
             found = read(total[block])
             for seen in range(
@@ -276,7 +268,9 @@ def _add_storage_of_cells(
 def add_storage_change(system: System, jacobian: Jacobian, vector: Numbers, total: Numbers) -> None:
     """Add `dS/dy` times `vector` to `total`."""
     settings, storage, core = system.settings[0], jacobian.storage, jacobian.core
-    _add_storage_of_cells(system, storage, vector, total, light_threads(system))
+    _add_storage_of_cells(
+        system, storage, vector, total, len(system.branches), light_threads(system)
+    )
     for node in range(settings.first_node, settings.first_link):
         write(total[node], read(total[node]) + times(storage[node, BEHIND], read(vector[node])))
     for column in range(WIDTH * len(core)):

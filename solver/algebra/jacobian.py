@@ -29,7 +29,6 @@ from voidwave.solver.arrays.layout import (
     System,
     empty_balance,
 )
-from voidwave.solver.arrays.sharing import thread_of
 from voidwave.solver.equations.links import link_balance, link_value
 from voidwave.solver.equations.nodes import node_balance
 from voidwave.solver.equations.residual import branch_balance
@@ -272,16 +271,11 @@ def _differentiate_core(system: System, state: Array, jacobian: Jacobian) -> Non
 
 @in_threads
 def _differentiate_branches(
-    system: System, state: Array, jacobian: Jacobian, thread: int, threads: int
+    system: System, state: Array, jacobian: Jacobian, first: int, stop: int, thread: int
 ) -> bool:
     trial = jacobian.trials[thread]
-    for block in range(len(state)):
-        for slot in range(WIDTH):
-            trial[block, slot] = state[block, slot]
-    for index in range(len(system.branches)):
+    for index in range(first, stop):
         branch = system.branches[index]
-        if thread_of(system, branch, threads) != thread:
-            continue
         if jacobian.kept[index]:
             jacobian.kept[index] = False
             continue
@@ -298,7 +292,11 @@ def _differentiate_branches(
 @separate
 def differentiate(system: System, state: Array, jacobian: Jacobian) -> None:
     """Fill `jacobian` at a state whose nodes have been copied to the branch ends."""
-    _differentiate_branches(system, state, jacobian, len(jacobian.trials))
+    threads = len(jacobian.trials)
+    for thread in range(threads):
+        for block in range(len(state)):
+            write(jacobian.trials[thread, block], read(state[block]))
+    _differentiate_branches(system, state, jacobian, len(system.branches), threads)
     in_core = 0
     for node in system.nodes:
         node_balance(system, jacobian.trials[0], node, jacobian.base)

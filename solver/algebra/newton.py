@@ -7,8 +7,7 @@ from voidwave.models.smooth import clamp
 from voidwave.solver.algebra.corrections import apply_correction, correction_size
 from voidwave.solver.algebra.factors import factor, solve
 from voidwave.solver.algebra.jacobian import differentiate
-from voidwave.solver.algebra.workspace import Newton as Newton
-from voidwave.solver.algebra.workspace import empty_newton as empty_newton
+from voidwave.solver.algebra.workspace import Newton
 from voidwave.solver.arrays.layout import (
     WIDTH,
     Array,

@@ -20,7 +20,8 @@ from voidwave.solver.algebra.factors import (
     solve,
 )
 from voidwave.solver.algebra.jacobian import Jacobian, differentiate
-from voidwave.solver.algebra.newton import Newton, correct, solve_step
+from voidwave.solver.algebra.newton import correct, solve_step
+from voidwave.solver.algebra.workspace import Newton
 from voidwave.solver.arrays.layout import GAS, MASS, PRESSURE, VOID, WIDTH, Array, System
 from voidwave.solver.equations.residual import copy_nodes, evaluate
 

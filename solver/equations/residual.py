@@ -22,7 +22,6 @@ from voidwave.solver.arrays.layout import (
     Balance,
     System,
 )
-from voidwave.solver.arrays.sharing import thread_of
 from voidwave.solver.equations.balances import cell_balances
 from voidwave.solver.equations.cells import describe_cells
 from voidwave.solver.equations.counterflow import add_counterflow
@@ -124,11 +123,10 @@ def copy_nodes(system: System, state: Array) -> None:
 
 @in_threads
 def _branch_balances(
-    system: System, state: Array, balance: Balance, thread: int, threads: int
+    system: System, state: Array, balance: Balance, first: int, stop: int, thread: int
 ) -> bool:
-    for index in range(len(system.branches)):
-        if thread_of(system, system.branches[index], threads) == thread:
-            branch_balance(system, state, index, False, balance)
+    for index in range(first, stop):
+        branch_balance(system, state, index, False, balance)
     return True
 
 
@@ -139,7 +137,7 @@ def evaluate(system: System, state: Array, balance: Balance) -> None:
     for node in system.nodes:
         node_balance(system, state, node, balance)
     link_balance(system, state, balance)
-    _branch_balances(system, state, balance, system.settings[0].threads)
+    _branch_balances(system, state, balance, len(system.branches), system.settings[0].threads)
     for index in range(len(system.branches)):
         branch = system.branches[index]
         for row in range(MASS, WIDTH):

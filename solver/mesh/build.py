@@ -40,7 +40,7 @@ STATE_KINDS = {
 }
 
 # A thread pays for its start with this many cells of its own.
-THREAD_CELLS = 400
+THREAD_CELLS = 600
 
 
 @dataclass(frozen=True)

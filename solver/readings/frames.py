@@ -26,7 +26,6 @@ from voidwave.solver.arrays.layout import (
     System,
     record,
 )
-from voidwave.solver.arrays.sharing import thread_of
 from voidwave.solver.equations.exits import drop_to_face, local_loss
 from voidwave.solver.equations.probes import cell_enthalpy, exit_quality, face_enthalpy, gas_quality
 from voidwave.solver.equations.residual import evaluate
@@ -137,11 +136,15 @@ def _describe_cell(
 
 @in_threads
 def _describe_branches(
-    system: System, state: Array, blocks: Records, pipes: Records, thread: int, threads: int
+    system: System,
+    state: Array,
+    blocks: Records,
+    pipes: Records,
+    first: int,
+    stop: int,
+    thread: int,
 ) -> bool:
-    for branch in system.branches:
-        if thread_of(system, branch, threads) != thread:
-            continue
+    for branch in system.branches[first:stop]:
         for block in range(branch.first + 1, branch.last + 1):
             blocks[block].mass_flow = system.faces[block].gas + system.faces[block].liquid
             blocks[block].choked = system.faces[block].choked
@@ -164,7 +167,9 @@ def describe(
 ) -> None:
     """Fill one frame. Enthalpy and quality are those of the flow, as an energy balance gives."""
     evaluate(system, state, balance)
-    _describe_branches(system, state, blocks, pipes, system.settings[0].threads)
+    _describe_branches(
+        system, state, blocks, pipes, len(system.branches), system.settings[0].threads
+    )
     for node in system.nodes:
         unknowns = state[node.block]
         _describe_point(

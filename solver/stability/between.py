@@ -97,8 +97,12 @@ def assess_between(
 ) -> Assessment | None:
     """Assess a plant that is `share` of the way between two that are alike, if it is like them.
 
-    Unless its steady state `is_unique`, that is sought afresh.
+    Unless its steady state `is_unique`, that is sought afresh. Such a plant may also be a loop,
+    whose waves can grow in a narrow tongue. Only the ladder sees that past the cells of a deck.
     """
+    is_free = all(pipe.meshing != "equal" for pipe in plant.pipes)
+    if not (is_free or is_unique):
+        return None
     try:
         spectrum = find_modes(_solve(plant, one, other, share, is_unique), JUDGED)
         ringing = ringing_modes(spectrum, True)
@@ -112,7 +116,6 @@ def assess_between(
     low, high = (end.values[end.nearest(values)] for end in (one, other))
     straight = low + share * (high - low)
     # Equal cells ripple far more than graded ones, and both ends may happen to lie near the truth.
-    is_free = all(pipe.meshing != "equal" for pipe in plant.pipes)
     errors += 0.0 if is_free else distance(values, straight)
     # The ends must have the modes whose figures are reported.
     telling = [first := np.abs(values - leading).argmin(), *range(len(spectrum.modes), len(modes))]

@@ -14,7 +14,7 @@ import numpy as np
 from voidwave.base.errors import InputError, SolverError
 from voidwave.solver.algebra.factors import factor, solve
 from voidwave.solver.algebra.jacobian import differentiate
-from voidwave.solver.algebra.newton import empty_newton
+from voidwave.solver.algebra.workspace import empty_newton
 from voidwave.solver.arrays.layout import ENTHALPY, FLOW, WIDTH, Array
 from voidwave.solver.mesh.build import Mesh, build_mesh
 from voidwave.solver.mesh.profiles import fit_to_last_state, fit_to_volume_flows

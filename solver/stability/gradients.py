@@ -15,8 +15,8 @@ from scipy.sparse.linalg import splu
 from voidwave.base.errors import SolverError
 from voidwave.models.plant import Plant
 from voidwave.solver.algebra.dense import Numbers
-from voidwave.solver.algebra.newton import empty_newton
 from voidwave.solver.algebra.sparse import matrices
+from voidwave.solver.algebra.workspace import empty_newton
 from voidwave.solver.arrays.layout import WIDTH, empty_balance
 from voidwave.solver.equations.residual import evaluate
 from voidwave.solver.mesh.build import build_mesh

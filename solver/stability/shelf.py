@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from weakref import WeakValueDictionary
 
-from voidwave.solver.algebra.newton import empty_newton
+from voidwave.solver.algebra.workspace import empty_newton
 from voidwave.solver.steady.solve import Solution
 
 # With more blocks than this, a state's matrices take over 30 MB.

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from voidwave.solver.algebra.newton import Newton
+from voidwave.solver.algebra.workspace import Newton
 from voidwave.solver.arrays.layout import OPEN_TANK, READ_PRESSURE, Array, System
 from voidwave.solver.equations.terms import CONSTANT
 from voidwave.solver.steady.guess import first_guess

@@ -7,7 +7,7 @@ import numpy as np
 
 from voidwave.base.errors import SolverError
 from voidwave.models.plant import Plant
-from voidwave.solver.algebra.newton import empty_newton
+from voidwave.solver.algebra.workspace import empty_newton
 from voidwave.solver.arrays.layout import PRESSURE, VOID, Array, Balance, System
 from voidwave.solver.equations.residual import evaluate
 from voidwave.solver.mesh.build import build_mesh

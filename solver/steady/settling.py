@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from voidwave.solver.algebra.newton import Newton, correct, solve_step
+from voidwave.solver.algebra.newton import correct, solve_step
+from voidwave.solver.algebra.workspace import Newton
 from voidwave.solver.arrays.layout import ENTHALPY, FLOW, PRESSURE, VOID, Array, Records, System
 from voidwave.solver.equations.residual import evaluate
 from voidwave.solver.readings.table_range import out_of_range

@@ -8,7 +8,7 @@ import numpy as np
 
 from voidwave.models.history import History
 from voidwave.models.plant import Plant
-from voidwave.solver.algebra.newton import Newton, empty_newton
+from voidwave.solver.algebra.workspace import Newton, empty_newton
 from voidwave.solver.arrays.layout import (
     DRUM,
     FLOW,

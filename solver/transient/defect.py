@@ -2,7 +2,7 @@
 
 from voidwave.base.jit import inlined, kernel
 from voidwave.models.smooth import clamp
-from voidwave.solver.algebra.newton import Newton
+from voidwave.solver.algebra.workspace import Newton
 from voidwave.solver.arrays.layout import (
     GAS,
     MASS,

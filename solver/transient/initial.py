@@ -12,7 +12,7 @@ from voidwave.models.fluids.expansion import boiling_pressure, vapor_pressure
 from voidwave.models.fluids.layout import LAST_SATURATED
 from voidwave.models.fluids.properties import Fluid, saturation
 from voidwave.models.plant import Initial, Plant
-from voidwave.solver.algebra.newton import empty_newton
+from voidwave.solver.algebra.workspace import empty_newton
 from voidwave.solver.arrays import layout
 from voidwave.solver.arrays.circuits import described_fluids
 from voidwave.solver.arrays.layout import ENTHALPY, FLOW, PRESSURE, VOID

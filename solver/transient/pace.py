@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from voidwave.solver.algebra.newton import Newton
+from voidwave.solver.algebra.workspace import Newton
 from voidwave.solver.arrays.layout import ENTHALPY, FLOW, VOID, WIDTH
 from voidwave.solver.mesh.build import Mesh
 from voidwave.solver.transient.time_levels import Stepper

@@ -20,7 +20,8 @@ from voidwave.base.jit import source_digest
 from voidwave.models.history import History
 from voidwave.models.plant import Node, Plant
 from voidwave.models.schedule import Schedule
-from voidwave.solver.algebra.newton import correct, empty_newton
+from voidwave.solver.algebra.newton import correct
+from voidwave.solver.algebra.workspace import empty_newton
 from voidwave.solver.arrays.layout import DRUM, FLOW, INFLOW, PRESSURE, WIDTH, Array, Records
 from voidwave.solver.equations.residual import copy_nodes, evaluate, set_time
 from voidwave.solver.equations.terms import DATUM, HALT, TRIP

@@ -10,7 +10,7 @@ from voidwave.base.errors import SolverError
 from voidwave.base.jit import kernel
 from voidwave.models.history import History, RunStatistics
 from voidwave.models.plant import Plant, RunSettings
-from voidwave.solver.algebra.newton import Newton
+from voidwave.solver.algebra.workspace import Newton
 from voidwave.solver.arrays.layout import ENERGY, MASS, Array, Records, System
 from voidwave.solver.equations.residual import evaluate, set_time
 from voidwave.solver.mesh.devices.liquid import longest_wave_step

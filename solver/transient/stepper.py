@@ -9,7 +9,8 @@ import math
 from voidwave.base.jit import inlined, separate
 from voidwave.solver.algebra.changes import coupling_change, port_change, source_change
 from voidwave.solver.algebra.factors import add_storage_change
-from voidwave.solver.algebra.newton import Newton, solve_step
+from voidwave.solver.algebra.newton import solve_step
+from voidwave.solver.algebra.workspace import Newton
 from voidwave.solver.arrays.layout import (
     ENERGY,
     LOST_ENERGY,

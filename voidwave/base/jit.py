@@ -142,7 +142,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
         if not self.given and module.startswith("voidwave.solver."):
             self.given = True
             logging.getLogger("voidwave").info(
-                "Compiling the solver. This takes about a minute and happens once."
+                "Compiling the solver. This takes under a minute and happens once."
             )
 
     def on_end(self, ended: Any) -> None:

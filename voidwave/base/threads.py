@@ -1,7 +1,8 @@
 """Threads inside compiled code.
 
 Numba's own parallel loops need reference counting, and a pool that does not survive a fork. Here
-each call starts POSIX threads and joins them, which takes some 30 microseconds.
+each call starts POSIX threads and joins them, which takes some 30 microseconds. Each takes the next
+portion of the work whenever it is free, so a thread that starts late holds no other up.
 """
 
 import os
@@ -19,6 +20,8 @@ from voidwave.base.errors import InputError
 from voidwave.base.jit import separate
 
 MOST_THREADS = 16
+# The work is cut into about so many portions for each thread.
+PORTIONS = 16
 # Checkers cannot see what this package exports.
 types: Any = numba.types
 _POINTER, _INT, _SIZE = ir.IntType(8).as_pointer(), ir.IntType(32), ir.IntType(64)
@@ -59,22 +62,38 @@ def _posix(builder: Any, name: str, *values: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, form, name), values)
 
 
-def _entry(context: Any, module: Any, callee: Any, signature: Any, job: Any) -> Any:
-    """Define the function in which a thread starts. Its `job` is the arguments and the result."""
+def _worker(context: Any, module: Any, callee: Any, signature: Any, job: Any) -> Any:
+    """Define the function in which a thread starts.
+
+    Its `job` is the kernel's own arguments; the count, the size of a portion and the thread's
+    number; and the addresses of the next item and of the number of failures, which all share.
+    """
     name = module.get_unique_name("thread_entry")
     entry = ir.Function(module, ir.FunctionType(_POINTER, [_POINTER]), name)
     entry.linkage = "internal"
     builder = ir.IRBuilder(entry.append_basic_block())
-    own = builder.bitcast(entry.args[0], job.as_pointer())
-    *values, _ = cgutils.unpack_tuple(builder, builder.load(own), len(job.elements))
-    result = context.get_function(callee, signature)(builder, values)
-    builder.store(result, cgutils.gep_inbounds(builder, own, 0, len(values)))
+    own = builder.load(builder.bitcast(entry.args[0], job.as_pointer()))
+    fields = cgutils.unpack_tuple(builder, own, len(job.elements))
+    *values, count, portion, thread, taken, failures = fields
+    take, work, done = (entry.append_basic_block() for _ in range(3))
+    builder.branch(take)
+    builder.position_at_end(take)
+    first = builder.atomic_rmw("add", taken, portion, "monotonic")
+    builder.cbranch(builder.icmp_signed("<", first, count), work, done)
+    builder.position_at_end(work)
+    stop = builder.add(first, portion)
+    stop = builder.select(builder.icmp_signed("<", stop, count), stop, count)
+    result = context.get_function(callee, signature)(builder, [*values, first, stop, thread])
+    with builder.if_then(builder.not_(result)):
+        builder.atomic_rmw("add", failures, _SIZE(1), "monotonic")
+    builder.branch(take)
+    builder.position_at_end(done)
     builder.ret(_POINTER(None))
     return entry
 
 
-def _run_jobs(builder: Any, entry: Any, jobs: Any, count: Any) -> None:
-    """Run the first job here and the others in threads. One that gets no thread is run here too."""
+def _run_jobs(builder: Any, entry: Any, jobs: Any, threads: Any) -> None:
+    """Run the first job here and the others in threads. If one cannot start, the rest make up."""
     handles = cgutils.alloca_once(builder, _SIZE, MOST_THREADS)
     failed = cgutils.alloca_once(builder, _INT, MOST_THREADS)
     attributes = cgutils.alloca_once(builder, _SIZE, _ATTRIBUTE_WORDS)
@@ -82,7 +101,7 @@ def _run_jobs(builder: Any, entry: Any, jobs: Any, count: Any) -> None:
     def job(index: Any) -> Any:
         return builder.bitcast(builder.gep(jobs, [index]), _POINTER)
 
-    with cgutils.for_range(builder, count, _SIZE(1)) as loop:
+    with cgutils.for_range(builder, threads, _SIZE(1)) as loop:
         _posix(builder, "pthread_attr_init", attributes)
         _posix(builder, "pthread_attr_setstacksize", attributes, _SIZE(_STACK_BYTES))
         handle = builder.gep(handles, [loop.index])
@@ -91,45 +110,52 @@ def _run_jobs(builder: Any, entry: Any, jobs: Any, count: Any) -> None:
         builder.store(error, builder.gep(failed, [loop.index]))
         _posix(builder, "pthread_attr_destroy", attributes)
     builder.call(entry, [job(_SIZE(0))])
-    with cgutils.for_range(builder, count, _SIZE(1)) as loop:
+    with cgutils.for_range(builder, threads, _SIZE(1)) as loop:
         error = builder.load(builder.gep(failed, [loop.index]))
-        with builder.if_else(cgutils.is_not_null(builder, error)) as (alone, started):
-            with alone:
-                builder.call(entry, [job(loop.index)])
-            with started:
-                handle = builder.load(builder.gep(handles, [loop.index]))
-                _posix(builder, "pthread_join", handle, _POINTER(None))
+        with builder.if_then(cgutils.is_null(builder, error)):
+            handle = builder.load(builder.gep(handles, [loop.index]))
+            _posix(builder, "pthread_join", handle, _POINTER(None))
+
+
+def _share_out(context: Any, builder: Any, callee: Any, signature: Any, given: Any) -> Any:
+    *values, count, threads = given
+    portion = builder.add(builder.udiv(count, builder.mul(threads, _SIZE(PORTIONS))), _SIZE(1))
+    taken, failures = (cgutils.alloca_once_value(builder, _SIZE(0)) for _ in range(2))
+    fields = [*values, count, portion, threads, taken, failures]
+    job = ir.LiteralStructType([field.type for field in fields])
+    jobs = cgutils.alloca_once(builder, job, MOST_THREADS)
+    with cgutils.for_range(builder, threads) as loop:
+        own = [*values, count, portion, loop.index, taken, failures]
+        builder.store(cgutils.make_anonymous_struct(builder, own), builder.gep(jobs, [loop.index]))
+    _run_jobs(builder, _worker(context, builder.module, callee, signature, job), jobs, threads)
+    return cgutils.is_null(builder, builder.load(failures))
 
 
 def in_threads(function: Callable[..., bool]) -> Callable[..., bool]:
-    """Compile a kernel whose last two arguments are a thread's number and the count of threads.
+    """Compile a kernel whose last three arguments are a range of items, and its thread's number.
 
-    Another kernel calls it with the count alone, and learns whether every thread returned True.
+    Another kernel gives the count of the items and of the threads in place of those, and learns
+    whether every call returned True. What is done for an item must not depend on the others.
     """
     shared: Any = separate(function)
 
     def typed(typing: Any, *given: Any) -> Any:
-        arguments = (*map(types.unliteral, given[:-1]), types.int64, types.int64)
+        arguments = (*map(types.unliteral, given[:-2]), *[types.int64] * 3)
         inner = shared._numba_type_.get_call_type(typing, arguments, {})
 
         def generate(context: Any, builder: Any, outer: Any, packed: Any) -> Any:
-            *values, count = cgutils.unpack_tuple(builder, packed[0], len(given))
+            *values, count, threads = every = cgutils.unpack_tuple(builder, packed[0], len(given))
+            call = context.get_function(shared._numba_type_, inner)
             if os.name != "posix":
-                call = context.get_function(shared._numba_type_, inner)
-                return call(builder, [*values, _SIZE(0), _SIZE(1)])
-            job = ir.LiteralStructType([*(one.type for one in values), _SIZE, _SIZE, ir.IntType(1)])
-            jobs = cgutils.alloca_once(builder, job, MOST_THREADS)
-            with cgutils.for_range(builder, count) as loop:
-                fields = [*values, loop.index, count, cgutils.false_bit]
-                own = cgutils.make_anonymous_struct(builder, fields)
-                builder.store(own, builder.gep(jobs, [loop.index]))
-            entry = _entry(context, builder.module, shared._numba_type_, inner, job)
-            _run_jobs(builder, entry, jobs, count)
-            every = cgutils.alloca_once_value(builder, cgutils.true_bit)
-            with cgutils.for_range(builder, count) as loop:
-                done = builder.load(builder.gep(jobs, [loop.index, _INT(len(values) + 2)]))
-                builder.store(builder.and_(builder.load(every), done), every)
-            return builder.load(every)
+                return call(builder, [*values, _SIZE(0), count, _SIZE(0)])
+            result = cgutils.alloca_once(builder, ir.IntType(1))
+            with builder.if_else(builder.icmp_signed(">", threads, _SIZE(1))) as (several, one):
+                with several:
+                    found = _share_out(context, builder, shared._numba_type_, inner, every)
+                    builder.store(found, result)
+                with one:
+                    builder.store(call(builder, [*values, _SIZE(0), count, _SIZE(0)]), result)
+            return builder.load(result)
 
         return types.boolean(types.StarArgTuple.from_types(given)), generate
 
