@@ -77,6 +77,18 @@ def test_the_deck_in_the_readme_is_the_example_that_it_names():
     assert deck == {key: example[key] for key in example.keys() - {"title", "run"}}
 
 
+def test_every_picture_is_shown_and_has_a_command_that_remakes_it():
+    made = runpy.run_path(str(ROOT / "docs" / "pictures.py"))["pictures"]()
+    assert "boundary.png" in made[PAGES["README.md"]]
+    for page, names in made.items():
+        words = [
+            word for one in manual.blocks(page.read_text("utf-8")) for word in one.text.split()
+        ]
+        assert names <= {word.replace(".h5", ".png") for word in words}, page
+    text = "".join(page.read_text("utf-8") for page in PAGES.values())
+    assert [one.name for one in ROOT.glob("docs/images/*") if f"/{one.name})" not in text] == []
+
+
 def test_the_changelog_and_the_citation_are_of_this_version():
     version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
     assert re.search(r"(?m)^## (.*)", (ROOT / "CHANGELOG.md").read_text("utf-8"))[1] == version
