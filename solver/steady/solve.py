@@ -1,13 +1,15 @@
 """The steady state: `rate(y) = 0`, by Newton's method with implicit pseudo-time steps behind it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
+from voidwave.base.notes import Note
 from voidwave.models.history import History
 from voidwave.models.plant import Plant
+from voidwave.solver.algebra.jacobian import differentiate
 from voidwave.solver.algebra.workspace import Newton, empty_newton
 from voidwave.solver.arrays.layout import (
     DRUM,
@@ -51,6 +53,10 @@ from voidwave.solver.steady.surfaces import rewet
 
 # An attempt may take Jacobians of this many blocks in all, about 2 s, or else so many of them.
 WORK, LEAST_JACOBIANS = 200_000, 300
+# After a state that circulates against the first guess, so many attempts seek one that does not.
+FURTHER_ATTEMPTS = 4
+# A flow under this share of its scale has no direction.
+STILL = 1e-4
 
 
 @dataclass(frozen=True)
@@ -93,15 +99,17 @@ def _frame(system: System, state: Array, newton: Newton) -> tuple[Records, Recor
     return blocks, pipes
 
 
-def _attempts(system: System, newton: Newton) -> Iterator[tuple[Array, bool]]:
+def _attempts(system: System, newton: Newton, guessed: list[Array]) -> Iterator[tuple[Array, bool]]:
     """Yield where each way of solving an open plant ends, and whether that is steady.
 
     The state in which heated fluid rises is sought first. Guesses that are biased that way less
-    come later, since they may lead a loop to circulate backward.
+    come later, since they may lead a loop to circulate backward. The branches' flows in each guess
+    are added to `guessed`.
     """
 
     def tried(method: Method, bias: float = 1.0, pinned: bool = False) -> tuple[Array, bool]:
         state = first_guess(system, bias, pinned)
+        guessed.append(state[system.branches["first"] + 1, FLOW])
         return state, method(system, state, newton)
 
     gently: Method = partial(from_profiles, method=from_guess)
@@ -145,6 +153,15 @@ def _rationed(
 def _sealed_attempts(mesh: Mesh, newton: Newton) -> Iterator[tuple[Array, bool]]:
     state = sealed_guess(mesh.system, [node.name for node in mesh.nodes])
     yield state, from_profiles(mesh.system, state, newton, fill)
+
+
+def _has_turned(system: System, state: Array, guess: Array) -> bool:
+    """Say whether a circuit as a whole flows against its guess. Newton's method can leap there."""
+    products = guess * state[system.branches["first"] + 1, FLOW]
+    scales = system.scale[system.branches["first"] + 1, FLOW]
+    return bool(
+        (np.bincount(system.branches["circuit"], products + (STILL * scales) ** 2) < 0.0).any()
+    )
 
 
 def _guess_warnings(mesh: Mesh) -> tuple[str, ...]:
@@ -226,6 +243,23 @@ def prefer_wet_walls(system: System, state: Array, newton: Newton) -> None:
         evaluate(system, state, newton.balance)
 
 
+def _kept_aside(mesh: Mesh, state: Array, newton: Newton) -> Solution:
+    """Return a state that has turned round, in arrays that further attempts leave alone."""
+    copied = replace(mesh, system=System(*(part.copy() for part in mesh.system)))
+    own = empty_newton(copied.system)
+    own.progress["creeping"] = newton.progress["creeping"]
+    differentiate(copied.system, state, own.jacobian)
+    evaluate(copied.system, state, own.balance)
+    solution = released(copied, state.copy(), own)
+    if mesh.system.pipes["flow_guess"].any():  # that has a warning of its own
+        return solution
+    doubt = Note(
+        "The flow runs against its first estimate, and no steady state was found the other way. If "
+        "the plant can circulate either way, give a pipe a flow_guess, or run it from [initial]."
+    )
+    return replace(solution, doubts=(*solution.doubts, doubt))
+
+
 def solve_steady(plant: Plant, guess: Array | None = None) -> Solution:
     """Find the steady state for the boundary values at time zero.
 
@@ -243,15 +277,22 @@ def solve_steady(plant: Plant, guess: Array | None = None) -> Solution:
         fit_to_volume_flows(system, state[system.branches["first"] + 1, FLOW])
         if polish(system, state, newton, 8) and out_of_range(system, state, 0.0) < 0:
             return released(mesh, state, newton)
-    outside, worst = None, None
-    attempts = _sealed_attempts(mesh, newton) if len(sealed) else _attempts(system, newton)
+    outside, worst, turned, further = None, None, None, FURTHER_ATTEMPTS
+    guessed: list[Array] = []
+    attempts = _sealed_attempts(mesh, newton) if len(sealed) else _attempts(system, newton, guessed)
     allowance = max(WORK // len(system.scale), LEAST_JACOBIANS) * (1 + 2 * bool(len(sealed)))
     for state, found in _rationed(attempts, newton, allowance):
         worst = worst or int(newton.progress["worst"][0])
         if found:
             prefer_wet_walls(system, state, newton)
             if (block := out_of_range(system, state, 0.0)) < 0:
-                return released(mesh, state, newton)
-            if is_pressure_possible(system, state):
+                if not (guessed and _has_turned(system, state, guessed[0])):
+                    return released(mesh, state, newton)
+                turned = turned or _kept_aside(mesh, state, newton)
+            elif is_pressure_possible(system, state):
                 outside = outside or range_error(mesh, state, block, "In the steady state")
+        if turned and (further := further - 1) < 0:
+            break
+    if turned:
+        return turned
     raise outside or no_steady_state(mesh, worst or 0)

@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from support import fixture_case
 
 import voidwave
+from voidwave.solver.steady import solve
 
 WATER = PropsSI("D", "P", 1e5, "T", 293.15, "Water")
 ATMOSPHERE = 101_325.0
@@ -117,3 +118,24 @@ def test_a_flow_that_cannot_pass_is_blamed_on_the_valve_that_stops_it():
         steady(nodes, {"line": pipe("feed", "out", 5.0, 0.05)}, {"needle": valve})
     assert "heat" not in str(e.value)
     assert "bar" not in str(e.value)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "cells", [(6, 8, 36), (12, 8, 36), (12, 24, 36), (24, 8, 36), (24, 24, 36)]
+)
+def test_a_heated_riser_flows_upward_on_any_cells(cells):
+    names = ("downcomer", "heater", "riser")
+    changes = {f"pipe.{name}.cells": count for name, count in zip(names, cells, strict=True)}
+    assert voidwave.steady(voidwave.load("flashing", changes)).pipes["riser"].mass_flow.min() > 0.0
+
+
+@pytest.mark.slow
+def test_a_state_that_has_turned_round_is_kept_with_a_note_if_no_other_is_found(monkeypatch):
+    case = voidwave.load("drum-boiler")
+    usual = solve.solve_steady(case.plant)
+    monkeypatch.setattr(solve, "_has_turned", lambda *_: True)
+    kept = solve.solve_steady(case.plant)
+    assert kept.state == pytest.approx(usual.state, rel=1e-6, abs=1e-9)
+    assert "against its first estimate" in kept.doubts[-1]
+    assert not usual.doubts
