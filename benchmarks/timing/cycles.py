@@ -16,7 +16,7 @@ from voidwave.postproc.signals.oscillation import Oscillation, oscillation
 
 PERIODS = 30
 MESHES = (48, 72, 96, 120)
-TOLERANCES = (3e-3, 1e-3, 5e-4, 3e-4, 2e-4, 1e-4, 5e-5, 2e-5)
+TOLERANCES = (3e-3, 2e-3, 1e-3, 5e-4, 3e-4, 2e-4, 1e-4, 5e-5, 2e-5)
 BASELINE_SECONDS = 150.0
 AXES = ("Time taken (s)", "Error in period or amplitude (%)")
 
@@ -59,7 +59,7 @@ def _error(times: Array, flow: Array, exact: Oscillation) -> float:
 
 def _trials(case: voidwave.Case, exact: Oscillation, cells: int, quick: bool) -> list[Trial]:
     trials = []
-    for tolerance in TOLERANCES[1::4] if quick else TOLERANCES:
+    for tolerance in TOLERANCES[2::4] if quick else TOLERANCES:
         changed = case.with_values({"pipe.heater.cells": cells, "run.tolerance": tolerance})
         started = time.perf_counter()
         times, flow = _flow(changed)

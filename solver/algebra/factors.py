@@ -10,11 +10,13 @@ import numpy as np
 
 from voidwave.base.bundles import bundle
 from voidwave.base.jit import inlined, separate
+from voidwave.base.simd.prefetch import prefetch
 from voidwave.base.threads import in_threads
 from voidwave.solver.algebra.dense import Numbers, invert
 from voidwave.solver.algebra.jacobian import OWN_WALL, PORT_REACH, READ, Jacobian, core_blocks
 from voidwave.solver.algebra.pattern import BLOCK, CORE, DIAGONAL, START, Pattern, pattern_of
 from voidwave.solver.algebra.quads import Quad, read, times, write, zeros
+from voidwave.solver.arrays.ahead import CACHED_BLOCKS, MATRIX_AHEAD
 from voidwave.solver.arrays.layout import (
     AHEAD,
     BEHIND,
@@ -108,6 +110,9 @@ def _eliminate(factors: Factors, first: int, stop: int, thread: int) -> bool:
     entries, pattern, entry_of = factors.entries, factors.pattern, factors.entry_of[thread]
     rows, columns, place = pattern.rows, pattern.columns, pattern.place
     for row in range(first, stop):
+        soon = row + MATRIX_AHEAD
+        if len(rows) > CACHED_BLOCKS and soon < stop:
+            prefetch(entries, rows[soon, START], rows[soon + 1, START] - rows[soon, START])
         diagonal, end = rows[row, DIAGONAL], rows[row + 1, START]
         for entry in range(rows[row, START], end):
             entry_of[columns[entry]] = entry
@@ -132,7 +137,13 @@ def _eliminate(factors: Factors, first: int, stop: int, thread: int) -> bool:
 def _start_rows(
     jacobian: Jacobian, shift: Any, factors: Factors, first: int, stop: int, thread: int
 ) -> bool:
+    rows = factors.pattern.rows
     for row in range(first, stop):
+        soon = row + MATRIX_AHEAD
+        if len(rows) > CACHED_BLOCKS and soon < stop:
+            prefetch(jacobian.storage, rows[soon, BLOCK], 1)
+            prefetch(jacobian.rate, rows[soon, BLOCK], 1)
+            prefetch(factors.entries, rows[soon, START], rows[soon + 1, START] - rows[soon, START])
         _start_row(jacobian, shift, factors, row)
     return True
 
@@ -190,12 +201,21 @@ def _reduced(factors: Factors, start: int, stop: int, block: int, vector: Number
 
 @inlined
 def _substitute(factors: Factors, vector: Numbers, first: int, stop: int, forward: bool) -> None:
-    rows = factors.pattern.rows
+    rows, is_large = factors.pattern.rows, len(vector) > CACHED_BLOCKS
     for row in range(first, stop if forward else first):
+        soon = row + MATRIX_AHEAD
+        if is_large and soon < stop:
+            prefetch(
+                factors.entries, rows[soon, START], rows[soon, DIAGONAL] + 1 - rows[soon, START]
+            )
         block, diagonal = rows[row, BLOCK], rows[row, DIAGONAL]
         left = _reduced(factors, rows[row, START], diagonal, block, vector)
         write(vector[block], times(factors.entries[diagonal], left))
     for row in range((first if forward else stop) - 1, first - 1, -1):
+        soon = row - MATRIX_AHEAD
+        if is_large and soon >= first:
+            after = rows[soon, DIAGONAL] + 1
+            prefetch(factors.entries, after, rows[soon + 1, START] - after)
         block, after = rows[row, BLOCK], rows[row, DIAGONAL] + 1
         write(vector[block], _reduced(factors, after, rows[row + 1, START], block, vector))
 
@@ -251,6 +271,8 @@ def _add_storage_of_cells(
 ) -> bool:
     for branch in system.branches[first:stop]:
         for block in range(branch.first + 1, branch.last + 1):
+            if len(vector) > CACHED_BLOCKS:
+                prefetch(storage, block + MATRIX_AHEAD, 1)
             found = read(total[block])
             for seen in range(
                 max(block - BEHIND, branch.first), min(block + AHEAD, branch.last) + 1

@@ -13,6 +13,7 @@ from voidwave.base.simd.lanes import (
 )
 from voidwave.models.closures.select import wall_friction
 from voidwave.models.constants import GRAVITY
+from voidwave.solver.arrays.ahead import prefetch_cells
 from voidwave.solver.arrays.layout import (
     ENERGY,
     GAS,
@@ -110,4 +111,5 @@ def cell_balances(system: System, state: Array, pipe: Record, balance: Balance) 
     for block in range(pipe.first, pipe.last + 1):
         _heat_and_losses(system, state, pipe, block, balance)
     for start in range(pipe.first, pipe.last + 1, LANES):
+        prefetch_cells(system, start, pipe.last - pipe.first)
         _cell_balance(system, state, pipe, lanes_from(start, pipe.last), balance)

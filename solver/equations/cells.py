@@ -18,6 +18,7 @@ from voidwave.models.fluids.properties import (
     saturation,
 )
 from voidwave.models.smooth import clamp, smooth_step
+from voidwave.solver.arrays.ahead import prefetch_cells
 from voidwave.solver.arrays.circuits import fluid_of
 from voidwave.solver.arrays.layout import (
     ENTHALPY,
@@ -298,6 +299,7 @@ def describe_cells(system: System, state: Array, branch: Record, only_ends: bool
     """Fill `system.cells` and `system.sides` along one branch."""
     fluid, start = fluid_of(system, branch.circuit), branch.first + 1
     while start < branch.last:
+        prefetch_cells(system, start, len(state))
         block = lanes_from(start, branch.last - 1)
         if system.circuits[branch.circuit].gas_constant > 0.0:
             describe_gas_cell(system, state, branch, block, fluid)

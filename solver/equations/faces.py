@@ -13,6 +13,7 @@ from voidwave.base.simd.lanes import LANES, Index, Real, as_wide, choose, everyw
 from voidwave.models.closures.select import Phases, drift
 from voidwave.models.constants import GRAVITY
 from voidwave.models.smooth import smooth_positive
+from voidwave.solver.arrays.ahead import prefetch_cells
 from voidwave.solver.arrays.layout import FLOW, HIGH, LOW, Array, System
 from voidwave.solver.equations.phases import phases_of
 from voidwave.solver.equations.slopes import forward_share
@@ -206,6 +207,7 @@ def inner_faces(system: System, state: Array, branch: Record, pipe: Record) -> N
         area = 0.5 * (pipe.area + system.pipes[system.places[pipe.first - 1].pipe].area)
         carry(system, pipe, pipe.first, streams, area, _face_height(system, pipe, pipe.first))
     for start in range(pipe.first + 1, pipe.last + 1, LANES):
+        prefetch_cells(system, start, branch.last - branch.first)
         block = lanes_from(start, pipe.last)
         streams = _inner_streams(system, pipe, block, state[block, FLOW])
         carry(system, pipe, block, streams, pipe.area, _face_height(system, pipe, block))
