@@ -33,6 +33,7 @@ ROWS: dict[str, Callable[[bool], Findings]] = {
     "networks": networks.networks,
     "threads": networks.threads,
     "large-stability": scaling.large_stability,
+    "entrance": steps.entrance,
     "start-up": processes.start_up,
     "first-run": processes.first_run,
 }

@@ -42,6 +42,12 @@ def _channels(quick: bool) -> voidwave.Case:
     return voidwave.load("parallel-channels").with_values(changes)
 
 
+def entrance(quick: bool) -> Findings:
+    case = voidwave.load("woods-metal-entrance", {"duct.length": 0.1} if quick else {})
+    seconds = best_seconds(lambda: voidwave.stratified(case), 1 if quick else 3)
+    yield at_most("The entrance region of stratified flow, by k-epsilon", seconds, 5, "s")
+
+
 def step(quick: bool) -> Findings:
     cost = min(cell_step_microseconds(_channels(quick)) for _ in range(1 if quick else 2))
     yield at_most("Per cell per accepted step, `parallel-channels`", cost, 1.5, "µs")
