@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from voidwave.solver.arrays.layout import ENTHALPY, VOID, Array, System
+from voidwave.solver.arrays.layout import ENTHALPY, FLOW, HIGH, LOW, VOID, Array, System
 
 # Qualities this near 0 and 1 count as saturation.
 NEAR_BOILING, NEAR_DRYOUT = 1e-7, 1e-5
@@ -10,6 +10,23 @@ NEAR_BOILING, NEAR_DRYOUT = 1e-7, 1e-5
 NEAR_FACE = 1e-4
 # A void this near to 0 or 1 is taken as that.
 TRACE = 1e-5
+# An excess of void this small is within reach of the Jacobian's differences.
+NEAR_PROFILE = 1e-5
+
+
+def _clear_of_profile(system: System, state: Array) -> None:
+    """Move the void of each mixed cell whose fluid leaves as one phase, if it has no excess.
+
+    An excess of the other phase would leave with it, and one of the same phase would not. There is
+    none at all in steady homogeneous equilibrium, as at a supercritical pressure.
+    """
+    void, profile = state[:, VOID], system.cells["profile_void"]
+    leaving = system.sides[np.arange(len(state)), np.where(state[:, FLOW] < 0.0, LOW, HIGH)]
+    way = 1.0 * (leaving["profile_enthalpy"] > leaving["saturated_gas"])
+    way -= leaving["profile_enthalpy"] < leaving["saturated_liquid"]
+    reach = np.minimum(NEAR_PROFILE, 0.1 * np.minimum(profile, 1.0 - profile))
+    kinked = (way != 0.0) & (np.abs(void - profile) < reach)
+    void[kinked] = (profile + way * reach)[kinked]
 
 
 def off_the_kink(system: System, state: Array) -> Array:
@@ -21,6 +38,7 @@ def off_the_kink(system: System, state: Array) -> Array:
     sides = system.sides
     latent = sides["saturated_gas"] - sides["saturated_liquid"]
     state = state.copy()
+    _clear_of_profile(system, state)
     rise = np.abs(system.cells["quality_rise"])
     for phase, void, least, way in (("liquid", 0, NEAR_BOILING, -1), ("gas", 1, NEAR_DRYOUT, 1)):
         reach = np.maximum(least, NEAR_FACE * rise) * latent[:, 0]
