@@ -31,6 +31,7 @@ from voidwave.solver.arrays.layout import (
 )
 from voidwave.solver.equations.links import link_balance, link_value
 from voidwave.solver.equations.nodes import node_balance
+from voidwave.solver.equations.renewal import EVERY_CELL, ONLY_ENDS, Renewal
 from voidwave.solver.equations.residual import branch_balance
 from voidwave.solver.equations.terms import PIPE_POWER
 
@@ -161,7 +162,10 @@ def _differentiate_band(
         for slot in range(FLOW if flows else PRESSURE, PRESSURE if flows else WIDTH):
             for block in range(start, last + 1, BAND):
                 trial[block, slot] += _perturbation(state[block, slot], scale[block, slot], slot)
-            branch_balance(system, trial, index, flows, jacobian.perturbed)
+            # The first of a block's unknowns also undoes the perturbation of the block before.
+            behind = 2 if slot == PRESSURE else 1
+            renewal = ONLY_ENDS if flows else Renewal(start - behind, behind + 2)
+            branch_balance(system, trial, index, renewal, jacobian.perturbed)
             for coupling in range(branch.coupling_start, branch.coupling_stop):
                 place = (start - system.couplings[coupling].block + BEHIND) % BAND
                 block = system.couplings[coupling].block + place - BEHIND
@@ -211,7 +215,7 @@ def _differentiate_local(
             found = True
     if not found:
         return
-    branch_balance(system, trial, index, True, jacobian.perturbed)
+    branch_balance(system, trial, index, ONLY_ENDS, jacobian.perturbed)
     for block in range(branch.first + 1, branch.last + 1):
         flat = local_unknown(system.places[block], place, slot)
         if flat:
@@ -279,7 +283,7 @@ def _differentiate_branches(
         if jacobian.kept[index]:
             jacobian.kept[index] = False
             continue
-        branch_balance(system, trial, index, False, jacobian.base)
+        branch_balance(system, trial, index, EVERY_CELL, jacobian.base)
         if branch.reads or branch.wall_stop > branch.wall_start:
             for place in range(OWN_WALL, READ + 1):
                 for slot in range(WIDTH):

@@ -186,6 +186,13 @@ CELL = record(
     "gravity friction local acceleration viscous heat surface film "
     "facing_heat outside_heat supplied_heat heat_capacity conductivity swelling"
 )
+# A cell's `Saturation`, less its pressure.
+SATURATION = record(
+    "liquid_enthalpy vapor_enthalpy liquid_volume vapor_volume temperature "
+    "liquid_viscosity vapor_viscosity surface_tension reduced_pressure "
+    "first_weight second_weight third_weight fourth_weight",
+    "row_start",
+)
 # What a cell or a node offers to one of its faces.
 SIDE = record(
     "void liquid_density gas_density liquid_enthalpy gas_enthalpy saturated_liquid saturated_gas "
@@ -223,6 +230,8 @@ class System(NamedTuple):
     cells: Records
     sides: Records  # [block, LOW or HIGH]
     faces: Records
+    saturations: Records
+    listed: Records  # the cells that are being described; see equations/renewal.py
 
 
 @bundle

@@ -8,23 +8,22 @@ import math
 from typing import NamedTuple
 
 from voidwave.base.jit import Record, inlined, separate
-from voidwave.base.simd.lanes import Index, Real, anywhere, choose, everywhere, lanes_from
+from voidwave.base.simd.lanes import LANES, Index, Real, anywhere, choose, everywhere
 from voidwave.models.fluids.critical import lagging_share
 from voidwave.models.fluids.properties import (
     Fluid,
     Phase,
     Saturation,
     saturated_thermal,
-    saturation,
 )
 from voidwave.models.smooth import clamp, smooth_step
 from voidwave.solver.arrays.ahead import prefetch_cells
 from voidwave.solver.arrays.circuits import fluid_of
 from voidwave.solver.arrays.layout import (
+    BAND,
     ENTHALPY,
     HIGH,
     LOW,
-    PRESSURE,
     VOID,
     Array,
     System,
@@ -32,6 +31,13 @@ from voidwave.solver.arrays.layout import (
 from voidwave.solver.equations.gas import describe_gas_cell
 from voidwave.solver.equations.phases import chills, phase_properties
 from voidwave.solver.equations.profile import Average, Onset, average, flowing_quality, onset_of
+from voidwave.solver.equations.renewal import (
+    Renewal,
+    find_saturation,
+    list_cells,
+    listed_lanes,
+    saturation_in,
+)
 from voidwave.solver.equations.sides import (
     TRACE,
     Dome,
@@ -48,7 +54,6 @@ from voidwave.solver.equations.slopes import (
     end_of,
     face_offsets,
     length_ratio,
-    next_start,
     node_limiter,
     offsets_of,
     within_inflow,
@@ -249,9 +254,9 @@ def _describe_cell(
     system: System, state: Array, branch: Record, block: Index, fluid: Fluid
 ) -> None:
     before, after = _neighbours(branch, block)
-    sat = saturation(fluid, state[block, PRESSURE])
+    sat = saturation_in(system, state, block)
     sats = Saturations(
-        saturation(fluid, state[before, PRESSURE]), sat, saturation(fluid, state[after, PRESSURE])
+        saturation_in(system, state, before), sat, saturation_in(system, state, after)
     )
     place, cell = system.places[block], system.cells[block]
     pipe, enthalpy, void = system.pipes[place.pipe], state[block, ENTHALPY], state[block, VOID]
@@ -295,14 +300,18 @@ def _describe_cell(
 
 
 @separate
-def describe_cells(system: System, state: Array, branch: Record, only_ends: bool) -> None:
+def describe_cells(system: System, state: Array, branch: Record, renewal: Renewal) -> None:
     """Fill `system.cells` and `system.sides` along one branch."""
-    fluid, start = fluid_of(system, branch.circuit), branch.first + 1
-    while start < branch.last:
-        prefetch_cells(system, start, len(state))
-        block = lanes_from(start, branch.last - 1)
-        if system.circuits[branch.circuit].gas_constant > 0.0:
+    fluid, stop = fluid_of(system, branch.circuit), list_cells(system, branch, renewal)
+    has_gas = system.circuits[branch.circuit].gas_constant > 0.0
+    if not has_gas:
+        for start in range(branch.first + 1, stop, LANES):
+            find_saturation(system, state, listed_lanes(system, renewal, start, stop), fluid)
+    for start in range(branch.first + 1, stop, LANES):
+        if renewal.width == BAND:
+            prefetch_cells(system, start, len(state))
+        block = listed_lanes(system, renewal, start, stop)
+        if has_gas:
             describe_gas_cell(system, state, branch, block, fluid)
         else:
             _describe_cell(system, state, branch, block, fluid)
-        start = next_start(branch, start, only_ends)

@@ -31,6 +31,7 @@ from voidwave.solver.equations.fittings import drive_fittings, throttle_fittings
 from voidwave.solver.equations.links import coupling_value, link_balance
 from voidwave.solver.equations.momentum import momentum_balance
 from voidwave.solver.equations.nodes import branch_end, node_balance
+from voidwave.solver.equations.renewal import EVERY_CELL, Renewal
 from voidwave.solver.equations.terms import set_trips
 
 
@@ -79,14 +80,14 @@ def set_time(system: System, time: float) -> None:
 
 @separate
 def branch_balance(
-    system: System, state: Array, index: int, only_ends: bool, balance: Balance
+    system: System, state: Array, index: int, renewal: Renewal, balance: Balance
 ) -> None:
     """Write one branch's equations and ports, from its own blocks, walls and links alone.
 
-    With `only_ends`, no pressure, enthalpy or void has changed since the last call.
+    The cells outside `renewal` are as the last call described them.
     """
     branch = system.branches[index]
-    describe_cells(system, state, branch, only_ends)
+    describe_cells(system, state, branch, renewal)
     for end in range(2):
         branch_end(system, state, branch, end, balance.ports[index, end])
     for stage in range(2):
@@ -126,7 +127,7 @@ def _branch_balances(
     system: System, state: Array, balance: Balance, first: int, stop: int, thread: int
 ) -> bool:
     for index in range(first, stop):
-        branch_balance(system, state, index, False, balance)
+        branch_balance(system, state, index, EVERY_CELL, balance)
     return True
 
 

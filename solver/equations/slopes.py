@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from voidwave.base.jit import Record, inlined, kernel
-from voidwave.base.simd.lanes import LANES, Index, Real, anywhere, as_wide, choose, everywhere
+from voidwave.base.simd.lanes import Index, Real, anywhere, as_wide, choose, everywhere
 from voidwave.models.smooth import clamp, smooth_step
 from voidwave.solver.arrays.layout import (
     ENTHALPY,
@@ -119,16 +119,6 @@ def end_of(system: System, state: Array, branch: Record, block: Index) -> End:
         return as_wide(block, End(0, 0.0))
     flux = state[block + (outward > 0), FLOW] / system.pipes[system.places[block].pipe].area
     return End(outward, smooth_step(-outward * flux / ENTERING_FLUX))
-
-
-@inlined
-def next_start(branch: Record, start: int, only_ends: bool) -> int:
-    """Return the first cell of the next lanes along a branch, or of those that hold its last.
-
-    Only the end cells are described by a flow, and none by a wall or a link.
-    """
-    final = branch.last - 1 - (branch.last - 2 - branch.first) % LANES
-    return max(start + LANES, final) if only_ends else start + LANES
 
 
 @inlined

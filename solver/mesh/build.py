@@ -298,6 +298,8 @@ def build_mesh(plant: Plant) -> Mesh:
         np.zeros(blocks, layout.CELL),
         np.zeros((blocks, 2), layout.SIDE),
         np.zeros(blocks, layout.FACE),
+        np.zeros(blocks, layout.SATURATION),
+        np.zeros(blocks, np.int64),
     )
     # The textbook fluid stays incompressible, unless pressure waves are asked for.
     pipes["compliance"] *= system.circuits["compressible"][pipes["circuit"]]

@@ -1,11 +1,14 @@
 """The banded Jacobian and its factors, against dense differences of the residual."""
 
+import itertools
+
 import numpy as np
 import pytest
 
 import voidwave
 from voidwave.solver.algebra.factors import empty_factors, factor, solve
-from voidwave.solver.algebra.jacobian import differentiate
+from voidwave.solver.algebra.jacobian import _perturbation, differentiate
+from voidwave.solver.arrays.layout import BAND, BEHIND, WIDTH, empty_balance
 from voidwave.solver.equations.residual import evaluate
 from voidwave.solver.steady.solve import solve_steady
 
@@ -37,3 +40,27 @@ def test_the_factors_invert_the_derivative_of_the_residual(example, shift):
     found = response(direction)
     solve(system, newton.jacobian, factors, found)
     assert np.abs(found - direction)[:, 2].max() < 0.01
+
+
+@pytest.mark.parametrize("example", ["drum-boiler", "steam-generator", "air-lift", "bwr-channel"])
+@pytest.mark.parametrize("cells", [1, 3, 17])
+def test_renewing_some_cells_gives_the_derivatives_of_the_whole_residual(example, cells):
+    solution = solve_steady(voidwave.load(example, {"pipe.*.cells": cells}).plant)
+    system, state, jacobian = solution.mesh.system, solution.state, solution.newton.jacobian
+    differentiate(system, state, jacobian)
+    base, moved = empty_balance(system), empty_balance(system)
+    evaluate(system, state, base)
+    for branch, slot in itertools.product(system.branches, range(WIDTH)):
+        inside = np.arange(branch["first"] + 1, branch["last"])
+        for block in inside:
+            trial, scale = state.copy(), system.scale[block, slot]
+            trial[block, slot] += _perturbation(state[block, slot], scale, slot)
+            evaluate(system, trial, moved)
+            per_step = scale / (trial[block, slot] - state[block, slot])
+            expected = per_step * (moved.rate - base.rate)[inside]
+            places = block - inside + BEHIND
+            in_band = (places >= 0) & (places < BAND)
+            found = np.zeros_like(expected)
+            found[in_band] = jacobian.rate[inside[in_band], places[in_band], slot]
+            sizes = np.abs(jacobian.rate[inside]).max(axis=(1, 2))
+            assert (np.abs(found - expected) <= 1e-5 * sizes).all(), (block, slot)

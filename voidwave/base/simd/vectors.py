@@ -17,8 +17,9 @@ types: Any = numba.types
 _config: Any = numba.config
 _FEATURES = get_host_cpu_features() if _config.CPU_FEATURES is None else _config.CPU_FEATURES
 
-# As many doubles as a register of AVX-512 holds, or else one of AVX.
-LANES = 8 if "+avx512f" in _FEATURES else 4
+# One register of AVX-512, or two of narrower kinds: one is worked on while the other waits for a
+# division. With more, the values would not fit in the registers.
+LANES = 8 if "+avx2" in _FEATURES else 4
 INDEX = ir.IntType(32)
 # The types of one lane, each of which can stand for those before it.
 _KINDS = {types.boolean: ir.IntType(1), types.int64: ir.IntType(64), types.float64: ir.DoubleType()}
