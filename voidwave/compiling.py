@@ -61,14 +61,30 @@ def _helpers_share() -> None:
         pass
 
 
-def _own_share() -> None:
+def _compile_factors(system: System, kind: type) -> None:
     from voidwave.solver.algebra.factors import add_storage_change, empty_factors, factor, solve
     from voidwave.solver.algebra.jacobian import empty_jacobian
+    from voidwave.solver.stability.krylov_basis import fill_basis
+
+    jacobian, factors = empty_jacobian(system), empty_factors(system, kind)
+    vector: Any = system.scale.astype(kind)
+    _compile_for(factor, system, jacobian, kind(1), factors)
+    _compile_for(solve, system, jacobian, factors, vector)
+    _compile_for(add_storage_change, system, jacobian, vector, vector)
+    _compile_for(
+        fill_basis, system, jacobian, factors, system.scale[0], vector[None], vector, vector
+    )
+
+
+def _own_share() -> None:
+    from voidwave.models.fluids.library import load_fluid
+    from voidwave.models.fluids.properties import saturation
     from voidwave.solver.arrays.layout import empty_balance
     from voidwave.solver.equations.links import link_balance
     from voidwave.solver.equations.nodes import node_balance
+    from voidwave.solver.equations.residual import set_time
+    from voidwave.solver.equations.terms import watch_trips
     from voidwave.solver.readings.frames import describe, empty_frames
-    from voidwave.solver.stability.krylov_basis import fill_basis
     from voidwave.solver.steady.guess import first_guess
 
     first_guess(system := _small_system())
@@ -76,18 +92,15 @@ def _own_share() -> None:
     # The helper needs these as soon as it has done the branches.
     _compile_for(node_balance, system, system.scale, system.nodes[0], empty_balance(system))
     _compile_for(link_balance, system, system.scale, empty_balance(system))
-    jacobian, frames = empty_jacobian(system), empty_frames(system, 1)
+    _compile_for(set_time, system, 0.0)
+    _compile_for(watch_trips, system, system.scale, system.scale, 0.0, 0.0)
     for kind in (float, complex):
-        factors, vector = empty_factors(system, kind), system.scale.astype(kind)
-        _compile_for(factor, system, jacobian, kind(1), factors)
-        _compile_for(solve, system, jacobian, factors, vector)
-        _compile_for(add_storage_change, system, jacobian, vector, vector)
-        _compile_for(
-            fill_basis, system, jacobian, factors, system.scale[0], vector[None], vector, vector
-        )
+        _compile_factors(system, kind)
     _LOG.info("Compiled 2 of 4 parts: the factors.")
-    # This comes last, since it shares many small kernels with the equations.
-    _compile_for(describe, system, system.scale, empty_balance(system), frames[0][0], frames[1][0])
+    # This comes late, since it needs the helper's equations.
+    blocks, pipes = empty_frames(system, 1)
+    _compile_for(describe, system, system.scale, empty_balance(system), blocks[0], pipes[0])
+    _compile_for(saturation, load_fluid(_small_case().plant.fluid), 0.0)
     _LOG.info("Compiled 3 of 4 parts: the results.")
 
 
@@ -132,3 +145,4 @@ def compiling_meanwhile() -> Iterator[None]:
 
 if __name__ == "__main__":
     _helpers_share()
+    os._exit(0)  # All is on disk, and to free the compiler's objects would take seconds.
