@@ -7,7 +7,8 @@ import numpy as np
 
 import voidwave
 from voidwave.base.jit import kernel
-from voidwave.benchmarks.evidence import Findings, at_most, reference_case
+from voidwave.benchmarks.evidence import DECKS, Findings, at_least, at_most, reference_case
+from voidwave.benchmarks.timing.commits import side_by_side
 from voidwave.solver.algebra.newton import correct
 from voidwave.solver.algebra.workspace import Newton
 from voidwave.solver.arrays.layout import Array, System
@@ -16,8 +17,8 @@ from voidwave.solver.transient.run import Transient
 
 EVALUATE, ITERATE, FACTOR, DIFFERENTIATE = range(4)
 REVERSING_POWER = 110e3
-# The target is 2.5 times faster than commit 8e4f246, which takes 2.63 s on the same machine.
-REVERSING_SECONDS = 2.63 / 2.5
+# The last commit whose cells were computed one at a time.
+SCALAR_COMMIT = "8e4f246"
 
 
 def best_seconds(work: Callable[[], object], repeats: int) -> float:
@@ -58,11 +59,13 @@ def reversal(quick: bool) -> Findings:
     run = {"end_time": 0.5 if quick else 40, "kick": 0.2}
     changes = {"pipe.heater.cells": 48, "pipe.heater.power": REVERSING_POWER, "run": run}
     case = reference_case("water-channel", changes)
-    results = [voidwave.run(case) for _ in range(1 if quick else 3)]
-    seconds = min(one.statistics.solve_seconds for one in results if one.statistics)
-    flow = results[0].pipes["heater"].mass_flow[:, 0]
-    yield at_most("40 s of a cycle that reverses, 48 cells", seconds, REVERSING_SECONDS, "s")
+    flow = voidwave.run(case).pipes["heater"].mass_flow[:, 0]
+    commit = "HEAD" if quick else SCALAR_COMMIT
+    ours, theirs = side_by_side(DECKS / "water-channel.toml", changes, commit, 1 if quick else 3)
+    yield at_most("40 s of a cycle that reverses, 48 cells", ours, None, "s")
     yield at_most("Its least inlet flow, over the steady one", flow.min() / flow[0], None)
+    if theirs is not None:
+        yield at_least(f"Faster than commit {commit} by", theirs / ours, 2.5, "times")
 
 
 @kernel
