@@ -21,8 +21,8 @@ PASSAGES = (
 )
 PEAKS = ("first valve peak", "second valve peak", "third valve peak")
 GOALS = dict(zip((*PEAKS, *PASSAGES), (0.03, 0.06, 0.1, 0.04, 0.09, 0.1), strict=True))
-# The later peaks scatter even with rounding, so their guards must be wide.
-LIMITS = GOALS | {PEAKS[1]: 0.2, PEAKS[2]: 0.35, PASSAGES[2]: 0.16}
+# The later peaks scatter with rounding, and lie near their goals.
+LIMITS = GOALS | {PEAKS[1]: 0.12, PEAKS[2]: 0.16}
 
 
 def valve_pressure(velocity: float, end_time: float, cells: int) -> tuple[Array, Array]:
@@ -70,9 +70,8 @@ def water_hammer(folder: Path) -> Findings:
     fitted. The trace is labelled gauge but looks absolute, and is taken so. The water's temperature
     (20 degC) and the valve's law are assumed. Friction is that of steady flow. The runs have
     32 and 48 cells; the brief peak at 0.3 m/s is still rising with the mesh. The later pulses
-    come too early, and their peaks scatter by a tenth or so with the mesh and even with rounding.
-    So those two figures agree in some runs and miss in others. At 0.3 m/s, cavities that close
-    cell by cell after the peak sometimes give a false spike of 2 ms, up to 60 % higher.
+    come too early and are too low. Their peaks scatter by about 2 % with rounding, since cavities
+    close cell by cell, so a figure near its goal agrees in some runs and misses in others.
     """
     measured = _measured(folder)
     time, pressure = valve_pressure(1.4, 0.85, 32)
@@ -84,7 +83,7 @@ def water_hammer(folder: Path) -> Findings:
     (times, gentle), name = valve_pressure(0.3, 0.25, 48), "highest valve pressure"
     peak = gentle[times < AFTER_PEAK].max()
     yield relative("0.3 m/s: brief peak", peak, measured[name], 0.15, "Pa").aiming_at(0.1)
-    yield relative(f"0.3 m/s: {name}", gentle.max(), measured[name], None, "Pa").aiming_at(0.1)
+    yield relative(f"0.3 m/s: {name}", gentle.max(), measured[name], 0.15, "Pa").aiming_at(0.1)
     trace = np.loadtxt(folder / "valve_pressure_v1p4.csv", delimiter=",", skiprows=1)
     trace = trace[trace[:, 0] <= time[-1]]
     curves = [

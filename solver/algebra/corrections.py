@@ -24,6 +24,9 @@ from voidwave.solver.equations.void_shape import void_slope
 
 # A fall of pressure by more than the first share stops the second share past that of flashing.
 FALL, PAST_FLASHING = 0.01, 1e-3
+# Where sound is followed, an error in one face's flow is carried on as a wave. With ten times this
+# weight, a cavity takes twice the steps, and a run repeats itself less well.
+AUDIBLE_FLOW_WEIGHT = 0.1
 
 
 @inlined
@@ -53,6 +56,7 @@ def _measure_branches(
         total = worst = 0.0
         where, circuit = branch.first, system.circuits[branch.circuit]
         lasting = 1.0 / min(1.0 + newton.progress[0].shift * circuit.pressure_lag, 30.0)
+        weight = AUDIBLE_FLOW_WEIGHT if circuit.audible else flow_weight * lasting
         for block in range(branch.first, branch.last + 1):
             behind, ahead = system.cells[max(block - 1, branch.first)], system.cells[block]
             heavy = max(behind.density, ahead.density) / circuit.lag_density
@@ -60,7 +64,7 @@ def _measure_branches(
             pressure = lasting * change[block, PRESSURE] * scale[block, PRESSURE]
             per_enthalpy = circuit.latent / enthalpy_size(circuit, state[block, ENTHALPY])
             square = (
-                (flow_weight * lasting * heavy * change[block, FLOW] / (flux + 0.1)) ** 2
+                (weight * heavy * change[block, FLOW] / (flux + 0.1)) ** 2
                 + (circuit.compressible * pressure / (abs(state[block, PRESSURE]) + 1.0)) ** 2
                 + (change[block, ENTHALPY] * per_enthalpy) ** 2
                 + change[block, VOID] ** 2
@@ -90,6 +94,21 @@ def correction_size(system: System, state: Array, newton: Newton, flow_weight: f
             if not size <= largest:
                 largest, progress.worst = size if size == size else math.inf, block
     return largest
+
+
+@inlined
+def blame_strayed_voids(system: System, state: Array, newton: Newton, leeway: float) -> bool:
+    """Blame the Jacobian of each branch with a void outside 0 to 1, and say if there is one.
+
+    Derivatives from when a cell was flashing are so stiff that all its corrections look small.
+    They would hold it at its vapour pressure while it filled with more liquid than it has room for.
+    """
+    found = False
+    for index in range(len(system.branches)):
+        for block in range(system.branches[index].first + 1, system.branches[index].last):
+            if not -leeway <= state[block, VOID] <= 1.0 + leeway:
+                newton.blame[index], found = 1.0, True
+    return found
 
 
 @inlined

@@ -4,7 +4,11 @@ import math
 
 from voidwave.base.jit import separate
 from voidwave.models.smooth import clamp
-from voidwave.solver.algebra.corrections import apply_correction, correction_size
+from voidwave.solver.algebra.corrections import (
+    apply_correction,
+    blame_strayed_voids,
+    correction_size,
+)
 from voidwave.solver.algebra.factors import factor, solve
 from voidwave.solver.algebra.jacobian import differentiate
 from voidwave.solver.algebra.workspace import Newton
@@ -100,7 +104,10 @@ def solve_step(
             break
         contraction = size / previous if previous < math.inf else 0.5
         if size * clamp(contraction / (1.0 - min(contraction, 0.9)), 0.05, 1.0) <= tolerance:
-            return True
+            if renewed or not blame_strayed_voids(system, state, newton, enough):
+                return True
+            progress.stale, previous = PARTLY, math.inf
+            continue
         if iteration > 0:
             for index in range(len(newton.blame)):
                 newton.blame[index] += 1.5 * newton.sizes[index] / size

@@ -89,7 +89,7 @@ def record(floats: str, integers: str = "", *others: Any) -> np.dtype[Any]:
 # A connected network and its fluid. The first fields are those of `Fluid`, whose table lies from
 # `start` to `stop` in `System.properties`. With a `gas_constant` there is no phase change.
 # `mechanical` is 0 where the energy leaves out pressure work, speed and height; `compressible` is 0
-# where nothing depends on pressure. `pressure_lag` damps sound.
+# where nothing depends on pressure. `pressure_lag` damps sound, but hardly if that is `audible`.
 # `latent` is the latent heat, or a like size where there is little or none. `spread` is the range
 # of enthalpy now present.
 CIRCUIT = record(
@@ -99,7 +99,7 @@ CIRCUIT = record(
     "gas_constant gas_viscosity gas_exponent surface_tension "
     "mechanical pressure_lag lag_density least_density_ratio vapor_enthalpy latent spread "
     "nominal_pressure resting_enthalpy",
-    "ideal never_boils intervals start stop compressible",
+    "ideal never_boils intervals start stop compressible audible",
 )
 # A pipe, turned to point along its branch: `direction` is -1 if that is from `to` to `from`.
 # `area` is that of all `count` tubes. `drag` multiplies the losses during the kick. The surfaces,

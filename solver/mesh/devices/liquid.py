@@ -60,7 +60,7 @@ def fit_waves(plant: Plant, system: System) -> None:
         slowness = math.sqrt(density * (compressibility + record["compliance"]))
         crossing = pipe.length * pipe.shares.min() * slowness or math.inf
         crossings[record["circuit"]] = min(crossings[record["circuit"]], crossing)
-    audible = np.isfinite(crossings)
+    system.circuits["audible"] = audible = np.isfinite(crossings)
     system.circuits["pressure_lag"][audible] = CROSSING_SHARE * crossings[audible]
 
 
