@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from llvmlite import binding
 
 from voidwave.base.threads import usable_cores
 from voidwave.benchmarks.charts import amount, markdown_table, picture
@@ -48,8 +49,9 @@ def machine() -> str:
     cores = usable_cores()
     versions = [f"{name} {installed_version(name)}" for name in ("Numba", "NumPy", "SciPy")]
     return (
-        f"{found[1] if found else platform.processor()}, {cores} cores, {platform.system()} "
-        f"{platform.machine()}; Python {platform.python_version()}, {', '.join(versions)}"
+        f"{found[1] if found else platform.processor()} ({binding.get_host_cpu_name()}), "
+        f"{cores} cores, {platform.system()} {platform.machine()}; "
+        f"Python {platform.python_version()}, {', '.join(versions)}"
     )
 
 

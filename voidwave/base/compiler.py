@@ -16,8 +16,8 @@ from numba.core.registry import CPUDispatcher
 
 # Checkers cannot see what this package exports.
 types: Any = numba.types
-# The compiler makes millions of objects that live on. Python's collector would take a fifth of
-# its time to look them over, unless it waited for so many new ones.
+# The compiler makes millions of objects that live on. Python's collector would look them over
+# again and again, unless it waited for so many new ones.
 COLLECT_AFTER = 1_000_000
 
 
