@@ -30,6 +30,9 @@ class Trial(NamedTuple):
     tolerance: float = math.nan
 
 
+NO_TRIAL = Trial("none", math.nan, math.nan)
+
+
 def _flow(case: voidwave.Case) -> tuple[Array, Array]:
     result = voidwave.run(case)
     return result.time, result.pipes["heater"].mass_flow[:, 0]
@@ -82,6 +85,18 @@ def _loosest_within(trials: list[Trial], error: float) -> Trial:
     return chosen
 
 
+def _timed(case: voidwave.Case, cells: int, trial: Trial, quick: bool) -> Trial:
+    """Return a trial with the least time of several."""
+    chosen = case.with_values({"pipe.heater.cells": cells, "run.tolerance": trial.tolerance})
+    return trial._replace(seconds=best_seconds(partial(voidwave.run, chosen), 1 if quick else 5))
+
+
+def quickest_within(trials: list[Trial], error: float) -> Trial:
+    """Where none is so accurate, there is no time to compare."""
+    accurate = (trial for trial in trials if trial.error <= error)
+    return min(accurate, key=lambda trial: trial.seconds, default=NO_TRIAL)
+
+
 def _curve(label: str, trials: list[Trial]) -> Curve:
     errors = [max(trial.error, 1e-2) for trial in trials]
     return Curve(label, [trial.seconds for trial in trials], errors, "joined")
@@ -95,8 +110,7 @@ def cycle(quick: bool) -> Findings:
         if trial.error <= 1.0:
             break
         yield at_most(f"Error in period or amplitude on {cells} cells", trial.error, None, "%")
-    chosen = case.with_values({"pipe.heater.cells": cells, "run.tolerance": trial.tolerance})
-    seconds = best_seconds(partial(voidwave.run, chosen), 1 if quick else 5)
+    seconds = _timed(case, cells, trial, quick).seconds
     yield at_most(f"30 periods of a limit cycle ({trial.settings})", seconds, 0.5, "s")
     yield at_most("Its error in period or amplitude", trial.error, 1.0, "%")
 
@@ -131,7 +145,7 @@ def baseline(quick: bool) -> Findings:
     from voidwave.benchmarks.timing.baseline import MODEL, Channel
 
     case, exact = _converged(reference_case("water-channel", {"model": MODEL}), quick)
-    meshes = (24, 48) if quick else (24, 48, 64)
+    meshes = (24, 48) if quick else (24, *MESHES)
     ours = {cells: _trials(case, exact, cells, quick) for cells in meshes}
     pressure = float(voidwave.steady(case).pipes["heater"].pressure.mean())
     times = np.arange(0.0, case.value("run.end_time"), case.value("run.output_interval"))
@@ -146,12 +160,14 @@ def baseline(quick: bool) -> Findings:
         left -= seconds
         if flow is not None:
             theirs.append(Trial(f"{cells:,} cells", seconds, _error(times, flow, exact)))
-    best = min(theirs, key=lambda trial: trial.error, default=Trial("none", math.nan, math.nan))
-    equals = [_loosest_within(trials, best.error) for trials in ours.values()]
-    equal = min(equals, key=lambda trial: (trial.error > best.error, trial.seconds))
+    best = min(theirs, key=lambda trial: trial.error, default=NO_TRIAL)
+    equal = quickest_within(
+        [_timed(case, n, _loosest_within(ours[n], best.error), quick) for n in meshes], best.error
+    )
     yield at_most(f"The baseline at its best ({best.settings})", best.seconds, None, "s")
     yield at_most("Its error in period or amplitude", best.error, None, "%")
     yield at_most(f"voidwave with no more error ({equal.settings})", equal.seconds, None, "s")
+    yield at_most("Its own error", equal.error, None, "%")
     yield at_least("Faster than the baseline by", best.seconds / equal.seconds, 250, "times")
     curves = [_curve(f"voidwave, {cells} cells", trials) for cells, trials in ours.items()]
     yield Chart(*AXES, [*curves, _curve("baseline", theirs)], log="xy")

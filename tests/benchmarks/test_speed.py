@@ -9,6 +9,7 @@ import voidwave
 from voidwave.benchmarks import speed
 from voidwave.benchmarks.evidence import reference_case
 from voidwave.benchmarks.timing.baseline import MODEL, Channel
+from voidwave.benchmarks.timing.cycles import Trial, quickest_within
 
 
 @pytest.mark.parametrize("row", [row for row in speed.ROWS if row not in ("first-run", "map")])
@@ -22,6 +23,12 @@ def test_a_row_reaches_the_json_and_the_page(row, tmp_path):
     assert figures[0]["computed"] > 0
     assert all(figure["name"] in text for figure in figures)
     assert [word in text for word in ("Before.", "Stale.", "After.")] == [True, False, True]
+
+
+def test_only_a_run_as_accurate_as_the_baseline_is_set_against_it():
+    trials = [Trial("coarse", 0.2, 44.0), Trial("fine", 0.5, 4.2), Trial("finest", 0.9, 1.0)]
+    assert quickest_within(trials, 5.0).settings == "fine"
+    assert np.isnan(quickest_within(trials, 0.5).seconds)
 
 
 def test_the_baseline_converges_on_the_same_steady_state_at_first_order():
