@@ -68,7 +68,7 @@ class Duct:
     inlet_height: float | None = None
     layers: LayerModel = "separated"
     entrance: EntranceModel = "one-dimensional"
-    refinement: int = 1
+    refinement: float = 1
     interfacial_tension: float = 0.0
     turbulence: Literal["auto", "on", "off"] = "auto"
     side_walls: bool = True
@@ -129,6 +129,7 @@ FIGURES = {
     "exit_gradient": Label("Pa/m", "Pressure gradient at the exit"),
     "exit_pressure_drop": Label("Pa", "Pressure drop from inlet to exit"),
     "exit_coefficient": Label("W/(m2 K)", "Interface coefficient at the exit"),
+    "step_error": Label("1", "Error of the march's steps, relative"),
     "critical_position": Label("m", "Distance at which the flow is critical"),
     "reversal_position": Label("m", "Distance at which the flow reverses"),
     "stall_position": Label("m", "Distance beyond which no solution was found"),

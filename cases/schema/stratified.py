@@ -79,7 +79,7 @@ class LayersTable(Table):
         Duct.entrance,
     )
     refinement: Annotated[int, Count(units.NUMBER, 1, 8)] = key(
-        "Divides that march's steps along and across the duct, to show its error.", Duct.refinement
+        "Divides that march's steps along and across the duct, to lower its error.", Duct.refinement
     )
     interfacial_tension: Annotated[float | None, _TENSION] = key(
         "Tension between the two liquids. Heat transfer needs it.", None

@@ -27,7 +27,7 @@ _PERTURBATION = 0.02  # of that depth, to find the stiffness
 _INERTIA_SHARE = 0.5
 
 
-def march_to_developed(tubes: Tubes, guess: float, stations: Array) -> March | None:
+def march_to_developed(tubes: Tubes, guess: float, stations: Array, stride: float) -> March | None:
     """Return the subcritical flow that leaves at its developed height, or None if none is found."""
     duct = tubes.duct
     start = behind_plate(tubes, inlet_flow(tubes, guess), 0.0)
@@ -44,7 +44,7 @@ def march_to_developed(tubes: Tubes, guess: float, stations: Array) -> March | N
 
     x, heights = stations, np.full_like(stations, final)
     for _ in range(_SWEEPS):
-        found = march(tubes, heights[0], stations, partial(np.interp, xp=x, fp=heights))
+        found = march(tubes, heights[0], stations, partial(np.interp, xp=x, fp=heights), stride)
         if found.ending != "exit":
             return None
         x, heights = np.array([(place.x, place.height) for place in found.places]).T

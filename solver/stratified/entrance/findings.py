@@ -1,5 +1,7 @@
 """What the march found, at the stations along the duct."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from voidwave.models.stratified import Array, Duct, Findings
@@ -8,7 +10,8 @@ from voidwave.solver.stratified.entrance.backwater import march_to_developed
 from voidwave.solver.stratified.entrance.grid import Tubes, stream_tubes
 from voidwave.solver.stratified.entrance.heat import exchange
 from voidwave.solver.stratified.entrance.limits import limits
-from voidwave.solver.stratified.entrance.march import Place, march
+from voidwave.solver.stratified.entrance.march import March, Place, march
+from voidwave.solver.stratified.entrance.step_error import step_error
 from voidwave.solver.stratified.thermal import bulk_temperatures, joint_rate
 
 _PARTS = ("friction_gradient", "acceleration_gradient", "gravity_gradient")
@@ -22,16 +25,9 @@ _AT_EXIT = {
 
 def solve_entrance(duct: Duct, developed: float, x: Array) -> Findings:
     """Solve along the duct, given the developed height. Arrays are NaN beyond where that ends."""
-    tubes, marched = stream_tubes(duct), None
-    if duct.inlet_height is None and inertia(duct, developed) < weight(duct):
-        marched = march_to_developed(tubes, developed, x)
-    from_exit = marched is not None
-    marched = marched or march(tubes, duct.inlet_height or developed, x)
-    steps = _flow(tubes, marched.places)
-    if duct.heated:
-        steps |= _heat(tubes, marched.places)
-    behind = np.array([place.x for place in marched.places])
-    arrays = {key: _at_stations(x, behind, values) for key, values in steps.items()}
+    tubes = stream_tubes(duct)
+    marched, from_exit = _march(tubes, developed, x, 0.0)
+    arrays = _arrays(tubes, marched, x)
 
     heights, flows = arrays["local_cell_height"], tubes.mass_flow
     arrays["streamline"] = (flows.cumsum() - flows / 2) / flows.sum()
@@ -48,7 +44,29 @@ def solve_entrance(duct: Duct, developed: float, x: Array) -> Findings:
         found.figures |= {key: arrays[of][-1] for key, of in _AT_EXIT.items() if of in arrays}
     else:  # nothing is known of the exit
         found.figures = {f"{marched.ending}_position": marched.end}
+
+    # Every station ends a step, so half as many steps need half as many stations.
+    coarse = stream_tubes(replace(duct, refinement=duct.refinement / 2))
+    rival, _ = _march(coarse, developed, x[:: 2 if duct.refinement < 2 else 1], 2 * marched.stride)
+    found.add(step_error(duct, x, arrays, _arrays(coarse, rival, x), marched))
     return found
+
+
+def _march(tubes: Tubes, developed: float, x: Array, stride: float) -> tuple[March, bool]:
+    """Return the march, and whether its interface is set from the exit."""
+    duct, marched = tubes.duct, None
+    if duct.inlet_height is None and inertia(duct, developed) < weight(duct):
+        marched = march_to_developed(tubes, developed, x, stride)
+    inlet = duct.inlet_height or developed
+    return marched or march(tubes, inlet, x, stride=stride), marched is not None
+
+
+def _arrays(tubes: Tubes, marched: March, x: Array) -> dict[str, Array]:
+    steps = _flow(tubes, marched.places)
+    if tubes.duct.heated:
+        steps |= _heat(tubes, marched.places)
+    behind = np.array([place.x for place in marched.places])
+    return {key: _at_stations(x, behind, values) for key, values in steps.items()}
 
 
 def _flow(tubes: Tubes, places: list[Place]) -> dict[str, Array]:

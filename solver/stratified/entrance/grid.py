@@ -77,7 +77,7 @@ def hydraulic_diameter(duct: Duct) -> float:
 
 
 def stream_tubes(duct: Duct) -> Tubes:
-    count, both = _TUBES * duct.refinement, (duct.lower, duct.upper)
+    count, both = round(_TUBES * duct.refinement), (duct.lower, duct.upper)
     return Tubes(
         duct,
         np.concatenate([_tube_flows(one, duct.width, count) for one in both]),

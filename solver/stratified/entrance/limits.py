@@ -13,13 +13,12 @@ from voidwave.solver.stratified.development import (
     weight,
 )
 from voidwave.solver.stratified.entrance.grid import Tubes, hydraulic_diameter
-from voidwave.solver.stratified.entrance.march import March, wall_shears
+from voidwave.solver.stratified.entrance.march import STAGNANT, March, wall_shears
 from voidwave.solver.stratified.separated import layers_at
 
 _AT_ONCE = 0.05  # duct heights; a place nearer to the inlet depends on the steps
 _STEEP = 0.1  # the slope of the interface over one duct height
 _NEARLY_CRITICAL = 1.3  # the thesis saw a jump in a flow whose Froude number is 1.2
-_STAGNANT = 1.0  # wall shear over mu u / depth: half that of Couette flow
 _LOW_REYNOLDS = 5000.0  # of a layer; here k-epsilon's friction is a fifth above Prandtl's law
 _LOW_PECLET = 10.0  # of a layer; below this, conduction along the duct rivals convection
 
@@ -100,7 +99,7 @@ def _assumptions(tubes: Tubes, marched: March) -> Iterator[str]:
     slow = [
         one.x
         for one in marched.places
-        if one.x > diameter and min(wall_shears(tubes, one)) < _STAGNANT
+        if one.x > diameter and min(wall_shears(tubes, one)) < STAGNANT
     ]
     if slow and marched.ending != "reversal":
         yield (

@@ -31,6 +31,7 @@ _DEPTH_CHANGE = 0.01  # of the thinner layer in one step, aimed at
 _SHORTEST_STEP = 1e-5  # of the distance from the inlet
 _MOST_ATTEMPTS = 8  # for each station, on average
 _SEPARATING = 0.05  # wall shear over mu u / depth, which is 6 in Poiseuille flow
+STAGNANT = 1.0  # the same: half that of Couette flow
 
 
 class Place(NamedTuple):
@@ -54,24 +55,42 @@ class March(NamedTuple):
     stride: float  # the shortest step allowed at the inlet, if it had to be stepped over
 
 
-def march(tubes: Tubes, height: float, stations: Array, profile: Profile | None = None) -> March:
+def march(
+    tubes: Tubes,
+    height: float,
+    stations: Array,
+    profile: Profile | None = None,
+    stride: float = 0.0,
+) -> March:
     """Follow the flow from the plate's edge. With a `profile`, the interface is held to it.
 
     The equations are singular at the edge, and pass the wake's pressure rise to the walls at once.
-    If that stops the march within a diameter, where they do not hold, longer steps are tried.
+    If that upsets the march within a diameter, where they do not hold, longer steps are tried,
+    starting from `stride`.
     """
     inlet = Place(0.0, inlet_flow(tubes, height), height, height, math.nan, 0.0, (math.nan,) * 3)
     diameter = hydraulic_diameter(tubes.duct)
-    finest = _follow(tubes, inlet, stations, 0.0, profile)
-    if finest.ending in ("exit", "critical") or finest.end > diameter:
+    finest = _follow(tubes, inlet, stations, stride, profile)
+    if (trouble := _first_trouble(tubes, finest)) > diameter:
         return finest
-    for share in _STRIDES:
+    for share in (one for one in _STRIDES if one * diameter > stride):
         found = _follow(tubes, inlet, stations, share * diameter, profile)
-        if found.ending in ("exit", "critical") or found.end > _CLEAR * max(
-            found.stride, finest.end
-        ):
+        if found.ending in ("exit", "critical") or found.end > _CLEAR * max(found.stride, trouble):
             return found
     return finest
+
+
+def _first_trouble(tubes: Tubes, marched: March) -> float:
+    """Return where a march fails, or where short steps bring a turbulent layer nearly to rest.
+
+    That wipes out the energy of k-epsilon's eddies, and lowers heat transfer for tens of diameters.
+    """
+    if tubes.duct.entrance == "k-epsilon" and not marched.stride:
+        for place in marched.places:
+            shear = np.array(wall_shears(tubes, place))
+            if (tubes.turbulent[[0, -1]] * (shear < STAGNANT)).any():
+                return place.x
+    return math.inf if marched.ending in ("exit", "critical") else marched.end
 
 
 def _follow(
@@ -82,7 +101,7 @@ def _follow(
     supercritical = _excess(tubes, inlet) > 0
     allowed = _DEPTH_CHANGE / duct.refinement
     wish = stride or _FIRST_STEP * stations[1] / duct.refinement
-    attempts = _MOST_ATTEMPTS * len(stations) * duct.refinement
+    attempts = _MOST_ATTEMPTS * len(stations) * math.ceil(duct.refinement)
     for station in stations[1:]:
         gap = station - places[-1].x
         if gap < stride and station < stations[-1]:

@@ -159,6 +159,45 @@ def test_a_brief_reversal_behind_the_plate_is_stepped_over_and_told():
     assert np.isfinite(found.local_gradient[1:]).all()
 
 
+def test_short_steps_at_the_edge_do_not_wipe_out_the_eddies():
+    """They once did at one refinement and not at the next, for a coefficient 14 % apart."""
+    keys = ("density", "viscosity", "volume_flow", "temperature", "heat_capacity", "conductivity")
+    tables = {
+        "duct": {"height": 0.0904, "width": 0.126, "length": 5.89, "inlet_height": 0.0287},
+        "upper": dict(zip(keys, (838, 0.0432, 0.013, 300, 2320, 0.14), strict=True)),
+        "lower": dict(zip(keys, (1574, 0.00322, 0.00484, 340, 2710, 0.6), strict=True)),
+        "model": {"entrance": "k-epsilon", "interfacial_tension": 0.03},
+    }
+    case = voidwave.Case.from_dict(tables)
+    found, fine = (voidwave.stratified(case.with_values({"model.refinement": n})) for n in (1, 2))
+    far = found.x > 0.11
+    assert told(found, "Short steps fail")
+    assert found.local_coefficient[far] == approx(fine.local_coefficient[far], rel=0.01)
+
+
+def test_steps_that_are_too_long_are_told_with_their_error():
+    flows = {"upper__volume_flow": 2.614e-4, "lower__volume_flow": 2.657e-4}
+    changes = flows | {"duct__inlet_height": 8.548e-3, "model__entrance": "mixing-length"}
+    found, fine = solve(**changes), solve(**changes, model__refinement=2)
+    change = np.abs(found.local_coefficient / fine.local_coefficient - 1)[found.x > 0.024].max()
+    assert 0.01 < change < found.step_error < 3 * change
+    assert told(found, "in the heat-transfer coefficient")
+    assert told(found, "Try model.refinement = 2.")
+    assert not fine.warnings
+
+
+def test_an_error_that_cannot_be_estimated_is_told(monkeypatch):
+    advance = march._advance
+
+    def failing(tubes, behind, x, *rest):
+        return None if tubes.duct.refinement < 1 and x > 0.2 else advance(tubes, behind, x, *rest)
+
+    monkeypatch.setattr(march, "_advance", failing)
+    found = voidwave.stratified(voidwave.load(EXAMPLE, {"model.entrance": "mixing-length"}))
+    assert told(found, "the error of this one is unknown")
+    assert "step_error" not in found.numbers
+
+
 @pytest.mark.slow
 def test_the_flow_in_which_the_thesis_saw_a_jump_is_doubted():
     found = solve(upper__volume_flow=0.78e-4)
