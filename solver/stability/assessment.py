@@ -1,16 +1,13 @@
 """The modes on one mesh with their errors, and what is said when those fall short."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from voidwave.solver.arrays.layout import Array
-from voidwave.solver.stability.mesh_error import (
-    stated,
-)
+from voidwave.solver.stability.mesh_error import stated
 from voidwave.solver.stability.modes import Mode, Spectrum
-from voidwave.solver.stability.ringing import unranked_ratio
 from voidwave.solver.stability.tracking import values_of
 from voidwave.solver.steady.solve import Solution
 
@@ -50,13 +47,16 @@ class Assessment:
         )
 
 
-def ranking_doubts(spectrum: Spectrum, ringing: Sequence[Mode]) -> tuple[str, ...]:
-    """Warn if a mode that was left rough might ring more than those found."""
-    if not (ratio := unranked_ratio(spectrum, ringing)):
+def ranking_doubts(unranked: Mapping[str, float]) -> tuple[str, ...]:
+    """Warn if a mode that was left rough might ring more than those found, or than its pattern."""
+    if not unranked:
         return ()
+    bounds = ", and ".join(
+        f"{ratio:.2f} {pattern}".strip() for pattern, ratio in sorted(unranked.items())
+    )
     return (
         "Too many modes ring alike for all to be ranked. The largest decay ratio might be as high "
-        f"as {ratio:.2f}.",
+        f"as {bounds}.",
     )
 
 

@@ -18,7 +18,7 @@ from voidwave.solver.stability.assessment import Assessment
 from voidwave.solver.stability.mesh_error import distance, is_overdamped
 from voidwave.solver.stability.modes import find_modes
 from voidwave.solver.stability.refinement import FIRST_LEVEL, JUDGED
-from voidwave.solver.stability.ringing import ringing_modes, unranked_ratio
+from voidwave.solver.stability.ringing import ringing_modes
 from voidwave.solver.stability.tracking import values_of
 from voidwave.solver.steady.remesh import Imprint, solve_like, solve_near
 from voidwave.solver.steady.solve import Solution, solve_steady
@@ -105,7 +105,7 @@ def assess_between(
         return None
     try:
         spectrum = find_modes(_solve(plant, one, other, share, is_unique), JUDGED)
-        ringing = ringing_modes(spectrum, True)
+        ringing, unranked = ringing_modes(spectrum, True)
     except SolverError:
         return None
     modes, linear, leading = (*spectrum.modes, *ringing), spectrum.linear, spectrum.leading
@@ -121,7 +121,7 @@ def assess_between(
     telling = [first := np.abs(values - leading).argmin(), *range(len(spectrum.modes), len(modes))]
     is_alike = np.abs(high - low) <= MOST_CHANGE * np.abs(values)
     is_alike &= np.abs(values - straight) <= MOST_BEND * np.abs(values)
-    if spectrum.crowd > leading.real or unranked_ratio(spectrum, ringing):
+    if spectrum.crowd > leading.real or unranked:
         return None
     if not (is_alike[telling].all() and leading.real * one.telling[0].real > 0.0):
         return None

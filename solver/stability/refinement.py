@@ -34,7 +34,7 @@ from voidwave.solver.stability.mesh_error import (
     stated,
 )
 from voidwave.solver.stability.modes import Mode, Spectrum, find_modes
-from voidwave.solver.stability.ringing import ringing_modes
+from voidwave.solver.stability.ringing import Ranking, ringing_modes
 from voidwave.solver.stability.shelf import Shelf, is_large
 from voidwave.solver.stability.tracking import tracked, values_of
 from voidwave.solver.steady.remesh import Imprint, solve_like, solve_near
@@ -165,7 +165,7 @@ class Ladder:
     def _second_opinion(self, level: int, spectrum: Spectrum) -> tuple[Standing, Spectrum]:
         """Search the graded mesh afresh: the deck's may have damped the very mode that matters."""
         best = find_modes(self.reference(level), 1)
-        modes = (*best.modes, *_ringing(best, False))
+        modes = (*best.modes, *_ringing(best, False).modes)
         fine, coarse = (self._on_level(each, best, modes) for each in (level, level - 1))
         gap = float(distance(np.array(best.leading), np.array(spectrum.leading)))
         return standing(
@@ -187,8 +187,8 @@ class Ladder:
                 if spectrum is None:
                     serves = known is not None and known.linear.solution is answer
                     spectrum = known if known and serves else find_modes(answer, count)
-                    ringing = _ringing(spectrum, patterns)
-                    doubts = ranking_doubts(spectrum, ringing) if patterns else ()
+                    ringing, unranked = _ringing(spectrum, patterns)
+                    doubts = ranking_doubts(unranked) if patterns else ()
                 elif answer is not (before := spectrum.linear.solution):
                     spectrum = find_modes(answer, count)
                     ringing = tracked(ringing, before.mesh, spectrum.linear, passes=3)
@@ -204,7 +204,7 @@ class Ladder:
 
     def _unjudged(self, count: int, patterns: bool) -> Assessment:
         spectrum = find_modes(self.pilot, count)
-        modes = (*spectrum.modes, *_ringing(spectrum, patterns))
+        modes = (*spectrum.modes, *_ringing(spectrum, patterns).modes)
         return Assessment(spectrum, modes, np.full(len(modes), math.inf), False, None, False, 0)
 
     def settle(self, count: int = 1, patterns: bool = False) -> Assessment:
@@ -225,6 +225,7 @@ class Ladder:
         )[:1]
 
 
-def _ringing(spectrum: Spectrum, patterns: bool) -> list[Mode]:
+def _ringing(spectrum: Spectrum, patterns: bool) -> Ranking:
     """Return the modes that ring most. Without `patterns`, only if no oscillation leads."""
-    return ringing_modes(spectrum, patterns) if patterns or not spectrum.leading.imag else []
+    is_wanted = patterns or not spectrum.leading.imag
+    return ringing_modes(spectrum, patterns) if is_wanted else Ranking([], {})

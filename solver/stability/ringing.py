@@ -7,6 +7,7 @@ decay ratios creep toward 1 without end. So only those within the band of the se
 
 import math
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,14 +26,26 @@ MOST_LEADS = 40
 MANY_BRANCHES = 4
 
 
+class Ranking(NamedTuple):
+    """The modes that ring most, and the ratios that modes left rough might have above theirs.
+
+    `unranked` is by pattern, and "" stands for any.
+    """
+
+    modes: list[Mode]
+    unranked: dict[str, float]
+
+
 def _slant(search: Search, growth: float, value: complex) -> float:
     """Return growth over angular frequency, or minus infinity for what is not ranked."""
     swings = SAME * search.size(value) < abs(value.imag) and (abs(value) < search.top or growth > 0)
     return growth / abs(value.imag) if swings else -math.inf
 
 
-def _most_ringing(search: Search, accepts: Callable[[complex, Numbers], bool]) -> list[Mode]:
-    """Return the accepted mode with the largest decay ratio, if there is one."""
+def _most_ringing(
+    search: Search, accepts: Callable[[complex, Numbers], bool]
+) -> tuple[list[Mode], float]:
+    """Return the accepted mode with the largest decay ratio, if any, and the best slant unseen."""
     best: list[Mode] = []
     level, judged = math.log(LEAST_RATIO) / math.tau, set()
     refused: list[Lead] = []
@@ -49,13 +62,15 @@ def _most_ringing(search: Search, accepts: Callable[[complex, Numbers], bool]) -
             judged.add(mode.value)
         leads = (lead for lead in search.leads if not any(lead is other for other in refused))
         lead = max(leads, key=promise, default=None)
-        if lead is None or promise(lead) <= level or followed == MOST_LEADS:
-            return best
-        if not lead.source.has_vectors or accepts(lead.value, lead.source.vector(lead.place)):
+        if lead is None or promise(lead) <= level:
+            return best, -math.inf
+        if lead.source.has_vectors and not accepts(lead.value, lead.source.vector(lead.place)):
+            refused.append(lead)
+        elif followed == MOST_LEADS:
+            return best, promise(lead)
+        else:
             search.close_in(lead)
             followed += 1
-        else:
-            refused.append(lead)
 
 
 def _common_search(search: Search, shaper: Shaper) -> Search:
@@ -70,25 +85,21 @@ def _common_search(search: Search, shaper: Shaper) -> Search:
     return common
 
 
-def unranked_ratio(spectrum: Spectrum, ringing: Sequence[Mode]) -> float:
-    """Return the decay ratio that a mode left rough might have, if well above theirs; or else 0."""
-    if not spectrum.stable:
-        return 0.0
-    searches, tolerance = spectrum.searches, spectrum.linear.solution.mesh.plant.mesh_tolerance
-    slants = (_slant(each, lead.reach, lead.value) for each in searches for lead in each.leads)
-    promise = math.exp(math.tau * min(max(slants, default=-math.inf), 0.0))
-    ratios = (decay_ratio(mode.value.real, mode.value.imag / math.tau) for mode in ringing)
-    return promise if promise > max(ratios, default=0.0) + RATIO_TOLERANCES * tolerance else 0.0
+def _unranked(spectrum: Spectrum, slant: float, found: Sequence[Mode]) -> float:
+    """Return the decay ratio of a slant, if it is well above those found; or else 0."""
+    tolerance = RATIO_TOLERANCES * spectrum.linear.solution.mesh.plant.mesh_tolerance
+    promise = math.exp(math.tau * min(slant, 0.0))
+    ratios = (decay_ratio(mode.value.real, mode.value.imag / math.tau) for mode in found)
+    return promise if spectrum.stable and promise > max(ratios, default=0.0) + tolerance else 0.0
 
 
-def ringing_modes(spectrum: Spectrum, patterns: bool) -> list[Mode]:
-    """Return the mode with the largest decay ratio, and with `patterns` that of each pattern."""
-    found = [
-        mode for search in spectrum.searches for mode in _most_ringing(search, lambda *_: True)
-    ]
-    whole, linear = spectrum.searches[0], spectrum.linear
+def ringing_modes(spectrum: Spectrum, patterns: bool) -> Ranking:
+    """Find the mode with the largest decay ratio, and with `patterns` that of each pattern."""
+    searches, linear = spectrum.searches, spectrum.linear
+    found = [mode for search in searches for mode in _most_ringing(search, lambda *_: True)[0]]
+    unranked = {}
     if patterns and found and len(linear.system.branches) > 1:
-        shaper = Shaper(linear)
+        shaper, whole = Shaper(linear), searches[0]
         heated = len(np.unique(linear.branch_of_pipe[shaper.heated]))
         common = _common_search(whole, shaper) if heated > MANY_BRANCHES else whole
         for search, pattern in ((common, "in phase"), (whole, "out of phase")):
@@ -97,7 +108,12 @@ def ringing_modes(spectrum: Spectrum, patterns: bool) -> list[Mode]:
                 def accepts(value: complex, vector: Numbers, pattern: str = pattern) -> bool:
                     return shaper.shaped(value, shaper.flows(vector), 1).pattern == pattern
 
-                found += _most_ringing(search, accepts)
-    for search in spectrum.searches:
+                best, unseen = _most_ringing(search, accepts)
+                unranked[pattern] = _unranked(spectrum, unseen, best)
+                found += best
+    slants = (_slant(each, lead.reach, lead.value) for each in searches for lead in each.leads)
+    unranked[""] = _unranked(spectrum, max(slants, default=-math.inf), found)
+    for search in searches:
         search.release()
-    return list({(mode.value, mode.held): mode for mode in found}.values())
+    distinct = list({(mode.value, mode.held): mode for mode in found}.values())
+    return Ranking(distinct, {pattern: ratio for pattern, ratio in unranked.items() if ratio})

@@ -64,6 +64,8 @@ def test_a_decay_ratio_that_was_not_found_is_warned_of(monkeypatch):
     rough = voidwave.stability(case)
     assert rough.largest_decay_ratio < 0.9 * ranked.largest_decay_ratio
     assert [any("ranked" in text for text in each.warnings) for each in (ranked, rough)] == [0, 1]
+    assert rough.in_phase_decay_ratio < 0.9 * ranked.in_phase_decay_ratio
+    assert any(f"{ranked.in_phase_decay_ratio:.2f} in phase" in text for text in rough.warnings)
 
 
 def test_a_manifolds_leading_modes_are_those_of_the_dense_matrix():
