@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from voidwave.base.errors import SolverError
 from voidwave.base.interrupts import stoppable
+from voidwave.meshing import coarse_cells
 from voidwave.postproc.files.paths import writable_path
 from voidwave.progress import progress_bar
 from voidwave.provenance import Provenance
@@ -99,5 +100,9 @@ def _warnings(tracer: Tracer, across: Range, up: Range) -> list[str]:
             f"At {tracer.disputed} of the grid's points a finer mesh gives the other verdict, so a "
             "line is missed or misplaced. Leave out `cells`."
         )
+    points = (
+        point for line in tracer.lines() for point in zip(line.value, line.error, strict=True)
+    )
+    warnings += coarse_cells(up.case.plant, points, up.high - up.low)
     broken = (f"The boundary is lost near {named(at)}. {why}" for at, why in tracer.breaks.items())
     return warnings + one_of_each(broken)

@@ -9,6 +9,7 @@ from os import PathLike
 from typing import TYPE_CHECKING
 
 from voidwave.base.errors import InputError, SolverError
+from voidwave.meshing import coarse_cells
 from voidwave.postproc.files.paths import writable_path
 from voidwave.progress import progress_bar
 from voidwave.provenance import Provenance
@@ -128,6 +129,8 @@ def _of_stability(
             for crossing in crossings
             if not crossing.extrapolated
         ]
+    found = ((crossing.value, crossing.error) for crossing in crossings)
+    warnings += coarse_cells(span.case.plant, found, span.high - span.low)
     values = sorted([*scan.eigenvalues, *scan.failures])
     leading = np.array([scan.eigenvalues.get(v, complex(math.nan, math.nan)) for v in values])
     return Threshold(

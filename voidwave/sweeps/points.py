@@ -11,7 +11,7 @@ from voidwave.base.errors import InputError, SolverError
 from voidwave.cases.case import Case
 from voidwave.cases.sweep_plan import SweepAxis
 from voidwave.cases.syntax.problems import DeckError, dotted
-from voidwave.meshing import with_auto_cells
+from voidwave.meshing import coarse_cells, with_auto_cells
 from voidwave.models.margins import Crossing, Kind, decay_ratio
 from voidwave.models.plant import Plant, RunSettings
 from voidwave.postproc.files.layout import link_name
@@ -147,6 +147,8 @@ class _Walk:
             whole = {"stable_throughout": float(True in signs)} if len(signs) == 1 else {}
             return {"crossings": 0.0} | whole
         span = min(vary.values), max(vary.values)
+        found = ((crossing.value, crossing.error) for crossing in crossings)
+        self.warnings += coarse_cells(case.plant, found, span[1] - span[0])
         each = [_crossing_figures(crossing, scan, span) for crossing in crossings]
         figures = {
             f"{CROSSING}/{place}/{key}": value

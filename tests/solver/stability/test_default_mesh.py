@@ -99,6 +99,23 @@ def test_the_stated_deck_keeps_the_choice_of_mesh():
     assert TUBE.value("pipe.heater.cells") == 24
 
 
+@pytest.mark.parametrize("cells", [16, None])
+@pytest.mark.slow
+def test_cells_that_spoil_a_threshold_are_warned_of_by_each_analysis(cells):
+    case, exact = TUBE.with_values({"pipe.heater.cells": cells}), TEN_BAR["power"]
+    between, key = [0.7 * exact, 1.4 * exact], "pipe.heater.inlet_loss"
+    losses = [case.value(key), case.value(key) + 0.1]
+    sweep = {"analysis": "threshold", "vary": POWER, "between": between, "axes": {key: losses[:1]}}
+    results = (
+        voidwave.threshold(case, POWER, between, points=2),
+        voidwave.boundary(case, POWER, between, key, losses, points=2),
+        voidwave.sweep(case.with_values({"sweep": sweep}), workers=1),
+    )
+    assert (abs(results[0].value / exact - 1) > 0.02) == bool(cells)
+    for result in results:
+        assert any("On the deck's cells" in text for text in result.warnings) == bool(cells)
+
+
 @pytest.mark.slow
 def test_coarse_cells_are_told_their_error_and_refine_extrapolates_only_what_converges():
     case, exact = TUBE.with_values({"pipe.heater.cells": 16}), TEN_BAR["power"]
