@@ -33,6 +33,9 @@ CONDENSING_VOID = 0.1
 LEAST_TRACE = 2e-7
 # A flat profile passes saturation over the quality that makes this much void.
 SATURATION_ROUNDING = 1e-3
+# In a cell of less than this share of its pipe, that shrinks with the cell. A fine mesh would
+# otherwise look flat, and count the motion of the boiling boundary now in one cell and now in two.
+FINE_CELL = 0.01
 # Flashing starts at this superheat in latent heats, about a millikelvin, so that a saturated liquid
 # is clear of the corner. That is rounded over the second figure (s) divided by the relaxation time,
 # which keeps a steady flashing flow far enough from it for the Jacobian's differences.
@@ -71,7 +74,9 @@ def _quality_span(
     so that the point of saturation is always in just one. A wide gap is a front, and is left open.
     """
     quality, rise = system.cells[block].quality, system.cells[block].quality_rise
-    width = rise**2 + (SATURATION_ROUNDING * ratio) ** 2
+    fineness = min(system.places[block].share * (1.0 / FINE_CELL), 1.0)
+    rounding = SATURATION_ROUNDING * ratio * fineness
+    width = rise**2 + rounding**2
     low = high = 0.0
     for end in range(2):
         side, other = system.sides[block, end], block + 2 * end - 1
@@ -83,7 +88,7 @@ def _quality_span(
         gap = (enthalpy - side.saturated_liquid) / (side.saturated_gas - side.saturated_liquid)
         gap -= on_line
         low, high = high, on_line + gap * width / (width + (gap / WIDEST_GAP) ** 2)
-    reach = max(0.5 * abs(high - low), SATURATION_ROUNDING * ratio)
+    reach = max(0.5 * abs(high - low), rounding)
     return 0.5 * (low + high) - reach, 0.5 * (low + high) + reach
 
 

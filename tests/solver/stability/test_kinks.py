@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import voidwave
+from voidwave.benchmarks.evidence import reference_case, reference_rows
 from voidwave.solver.stability.modes import find_modes
 from voidwave.solver.stability.refinement import FIRST_LEVEL, Ladder
 
@@ -29,3 +30,14 @@ def test_a_fluid_with_one_phase_knows_nothing_of_relaxation(time):
     assert leading(power | {"model.relaxation_time": time}) == pytest.approx(
         leading(power), rel=1e-3
     )
+
+
+@pytest.mark.parametrize("row", reference_rows("thresholds")[:3], ids=lambda row: row["n_sub"])
+def test_the_finest_mesh_keeps_the_exact_threshold(row):
+    # The textbook channel's power for an Npch of 1, and the Nsub of a quality of -1.
+    power, quality = row["n_pch"] * 1273772.055 / 12.3, -row["n_sub"] / 19
+    changes = {"pipe.heater.cells": None, "pipe.heater.power": power, "node.inlet.quality": quality}
+    finest = Ladder(reference_case("channel", changes).plant).reference(FIRST_LEVEL + 6)
+    assert finest.mesh.plant.pipes[0].cells == 4096
+    mode = find_modes(finest, 1).leading
+    assert abs(mode.real) < 2e-4 * mode.imag
