@@ -21,7 +21,7 @@ from voidwave.models.margins import Line
 from voidwave.models.plant import Plant
 from voidwave.solver.stability.channels import main_channel
 from voidwave.solver.stability.contour import LONGEST_STEP, Zero, follow, zero_between
-from voidwave.solver.stability.mesh_error import distance
+from voidwave.solver.stability.mesh_error import LEAST_SHARE, distance
 from voidwave.solver.stability.mode_shapes import unexamined_tubes
 from voidwave.solver.stability.modes import Mode, Spectrum, find_modes
 from voidwave.solver.stability.refinement import FIRST_LEVEL, Ladder
@@ -35,6 +35,8 @@ SAME_MODE = 0.15
 ON_LINE = 0.1 * LONGEST_STEP
 # After so many points on a refined mesh, a coarser one is tried again.
 RETRY_AFTER = 6
+# A point whose error is under this share of the square's side could not be seen to move.
+UNSEEN = 1e-3
 
 
 class Axis(NamedTuple):
@@ -263,6 +265,17 @@ class Tracer:
         except SolverError as error:
             self.breaks[last.place] = str(error)
 
+    def _is_placed(self, zero: Zero[State], spectrum: Spectrum, error: float) -> bool:
+        """Judge a slow oscillation by the error of its place.
+
+        Where its line meets an excursion's, the eigenvalue goes to zero, and no mesh would give it
+        within a share of itself.
+        """
+        leading, linear, share = spectrum.leading, spectrum.linear, np.array(zero.place.imag)
+        is_slow = bool(leading.imag) and abs(leading) * linear.transit_times[1] < 1.0
+        allowed = LEAST_SHARE * linear.solution.mesh.plant.mesh_tolerance * self.value.at(share)
+        return is_slow and error < min(UNSEEN, float(abs(allowed / self.value.stretch(share))))
+
     def _point(self, zero: Zero[State], starts_line: bool) -> Point:
         """Give a zero its error, and refine the mesh for the next if that is too large."""
         state, error = zero.sample, math.nan
@@ -270,12 +283,12 @@ class Tracer:
         self.warnings |= dict.fromkeys(linear.solution.warnings + unexamined_tubes(linear))
         with suppress(SolverError):
             for found in state.ladder.assessments(self._count, False, self._level, state.spectrum):
-                if found.converged or zero.jump:
+                values = np.array([mode.value for mode in found.modes])
+                moved = distance(values, np.array(state.mode.value)).min()
+                error = (found.error_of(state.mode.value) + moved) / zero.slope
+                if found.converged or zero.jump or self._is_placed(zero, found.spectrum, error):
                     break
             self._level = found.level if any(state.ladder.is_free) and found.level else self._level
-            values = np.array([mode.value for mode in found.modes])
-            moved = distance(values, np.array(state.mode.value)).min()
-            error = (found.error_of(state.mode.value) + moved) / zero.slope
             self.warnings |= dict.fromkeys(found.doubts)
         frequency = state.mode.value.imag / math.tau
         error = math.nan if zero.jump else min(error, 1.0)

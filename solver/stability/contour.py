@@ -14,6 +14,8 @@ from voidwave.base.errors import SolverError
 
 # The steps, as shares of the square's side. A step that turns by more than the angle is halved.
 FIRST_STEP, LONGEST_STEP, SHORTEST_STEP, MOST_TURN = 0.02, 0.06, 1e-3, 0.2
+# The search swings this far from straight ahead. A half turn would meet the line that it came by.
+MOST_SWING = math.pi - 0.02
 # A zero is placed to this share of the side.
 PRECISION = 3e-5
 MOST_POINTS, MOST_TRIES = 2000, 40
@@ -48,6 +50,7 @@ def zero_between(
     """Find the zero on a path between two samples of opposite sign, by the Illinois rule."""
     (low, below), (high, above) = sorted(ends, key=lambda end: end[1].height)
     weights, last, first_slope = [below.height, above.height], -1, math.nan
+    is_closing = False
     for tries in range(MOST_TRIES):
         gap, rise = abs(path(high) - path(low)), above.height - below.height
         slope = rise / max(gap, 1e-12)
@@ -55,15 +58,18 @@ def zero_between(
         nearest = min(-below.height, above.height)
         # Across a jump the slope grows without bound, and only the gap tells.
         is_steep = slope > 8.0 * first_slope
-        if gap < PRECISION or (nearest < PRECISION * min(slope, first_slope) and not is_steep):
+        # Beside a jump any height looks small, so it counts only once a try has halved it.
+        looks_near = nearest < PRECISION * min(slope, first_slope)
+        if gap < PRECISION or not nearest or (looks_near and is_closing and not is_steep):
             break
-        share = 0.5 if is_steep else weights[0] / (weights[0] - weights[1])
+        halves = is_steep or (looks_near and tries > 0)
+        share = 0.5 if halves else weights[0] / (weights[0] - weights[1])
         middle = low + share * (high - low)
         side = int((sample := function(path(middle))).height > 0.0)
         (low, below), (high, above) = (
             ((low, below), (middle, sample)) if side else ((middle, sample), (high, above))
         )
-        weights[side] = sample.height
+        weights[side], is_closing = sample.height, abs(sample.height) < 0.5 * nearest
         weights[1 - side] *= 0.5 if side == last else 1.0
         last = side
     jump = is_steep and nearest > 10.0 * PRECISION * first_slope
@@ -88,12 +94,15 @@ def _on_circle(
     # The last slope says how far to swing. Going a little further brackets the zero.
     swing = 0.05 if centre.jump else 1.1 * abs(last[1].height) / (centre.slope * step)
     swing = min(max(swing, PRECISION / step), MOST_TURN)
-    while swing < math.pi:
+    while True:
         new = heading + way * swing, at(path(heading + way * swing))
         if (new[1].height > 0.0) != (last[1].height > 0.0):
             return zero_between(at, path, (last, new))
-        last, swing = new, min(2.0 * swing + 0.02, swing + 0.5)
-    raise SolverError("The boundary turns back on itself too sharply to follow.")
+        if swing == MOST_SWING:
+            raise SolverError("The boundary turns back on itself too sharply to follow.")
+        # Past a corner the two sides are close, so the last swings are short.
+        reach = min(swing + 0.02, 0.5, 0.5 * (math.pi - swing) + 0.02)
+        last, swing = new, min(swing + reach, MOST_SWING)
 
 
 def follow(
@@ -106,7 +115,7 @@ def follow(
 
     `heading` need only be within a right angle. Steps shorten where samples are not alike.
     """
-    here, step, length = start, SHORTEST_STEP, 0.0
+    here, step, length, outset = start, SHORTEST_STEP, 0.0, heading
     for count in range(MOST_POINTS):
         while True:
             is_shortest = step < 1.5 * SHORTEST_STEP
@@ -129,7 +138,10 @@ def follow(
             return
         heading, length = cmath.phase(new.place - here.place), length + step
         yield (here := new)
-        if length > 4.0 * step and abs(start.place - here.place) < step and count > 4:
+        # The far side of a narrow wedge also passes the start, but the other way.
+        outset = outset if count else heading
+        is_back = abs(start.place - here.place) < step and math.cos(heading - outset) > 0.0
+        if is_back and length > 4.0 * step and count > 4:
             yield start
             return
         growth = min(0.6 * MOST_TURN / max(turn, 1e-3), 2.0)

@@ -40,6 +40,25 @@ def test_a_corner_is_rounded_and_the_line_ends_on_the_edge():
     assert places[-1].real == 1.0
 
 
+@pytest.mark.parametrize("opening", [0.1, 0.2, 0.4])
+@pytest.mark.parametrize("tip", [0.6, 0.6137, 0.7251])
+def test_a_sharp_wedge_is_followed_into_its_tip_and_out_again(opening, tip):
+    def inside(z):
+        return min(z.imag - 0.3, opening * (tip - z.real) - (z.imag - 0.3))
+
+    places = followed(inside, 0.1 + 0.3j, 0.0)
+    assert places.real.max() == pytest.approx(tip, abs=2e-3)
+    assert places[-1] == pytest.approx((0.3 + opening * tip) * 1j, abs=3e-3)
+
+
+def test_a_jump_from_a_small_height_is_not_taken_for_a_zero_beside_it():
+    def ring(z):
+        return 0.03 + 0.1 * z.real if abs(z - 0.5 - 0.5j) < 0.3 else -300.0
+
+    places = followed(ring, 0.8 + 0.5j, cmath.pi / 2)
+    assert np.abs(places - 0.5 - 0.5j) == pytest.approx(0.3, abs=1e-4)
+
+
 @pytest.mark.slow
 def test_the_lines_pass_through_the_exact_thresholds_and_round_the_nose_of_the_excursion():
     case = reference_case("channel", {"pipe.heater.cells": None})
@@ -47,6 +66,7 @@ def test_the_lines_pass_through_the_exact_thresholds_and_round_the_nose_of_the_e
     result = voidwave.boundary(case, POWER, powers, QUALITY, qualities)
     waves, excursion, masked = result.lines
     assert [line.kind for line in result.lines] == ["oscillation", "excursion", "oscillation"]
+    assert not result.warnings
     assert (np.diff(excursion.along) > 0).any()
     assert (np.diff(excursion.along) < 0).any()
     assert masked.masked
