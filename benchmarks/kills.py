@@ -79,7 +79,7 @@ def main() -> None:
             size = path.stat().st_size / 2**20
             print(f"{factor * usual:g} s: {peak:.0f} MB of memory at most, {size:.0f} MB on disk")
             path.unlink()
-        outcome = kill_and_resume(folder, kills=20, end_time=900.0, longest_wait=1.3)
+        outcome = kill_and_resume(folder, kills=20, end_time=2400.0, longest_wait=1.3)
         print(
             f"Killed {outcome.killed} times; the void differs by at most {outcome.difference:.1e}"
         )
